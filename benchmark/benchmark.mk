@@ -1,0 +1,36 @@
+PROGRAMS := $(basename $(notdir $(wildcard benchmark/main/*.c)))
+# These link the library's virtual-thread build instead: see virtual/virtual.mk.
+VIRTUAL_PROGRAMS := explore simulate
+NATIVE_PROGRAMS := $(filter-out $(VIRTUAL_PROGRAMS),$(PROGRAMS))
+
+BENCHMARK_SOURCES := $(wildcard $(foreach part,support harness results checker, \
+	benchmark/$(part)/*.c benchmark/$(part)/*.cc))
+BENCHMARK_OBJECTS := $(call objects,$(BENCHMARK_SOURCES))
+BENCHMARK_FLAGS := -Ibenchmark
+BENCHMARK_LIBS := -lgflags -lhwloc -lnuma -lm -ldl
+BENCHMARK := $(BUILD)/libbenchmark.a
+
+# Plug-ins call the library that is in the program.
+LINK_PROGRAM = $(CXX) $(CFLAGS) $(LDFLAGS) -pthread -rdynamic -Wl,--as-needed \
+	$(filter %.o,$^) $(filter %.a,$^) $(BENCHMARK_LIBS) $(LDLIBS) -o $@
+
+all: $(addprefix $(BIN)/,$(PROGRAMS))
+
+$(BUILD)/benchmark/%.o: PART_FLAGS = $(BENCHMARK_FLAGS)
+$(BENCHMARK_OBJECTS) $(call objects,$(wildcard benchmark/main/*.c)): | benchmark-packages
+
+.PHONY: benchmark-packages
+benchmark-packages:
+	$(call need,cstddef,g++,c++)
+	$(call need,gflags/gflags_declare.h,libgflags-dev,c++)
+	$(call need,hwloc.h,libhwloc-dev)
+	$(call need,numa.h,libnuma-dev)
+
+$(BENCHMARK): $(BENCHMARK_OBJECTS)
+	$(call step,AR)
+	$(Q)$(ARCHIVE)
+
+$(addprefix $(BIN)/,$(NATIVE_PROGRAMS)): $(BIN)/%: $(BUILD)/benchmark/main/%.o $(BENCHMARK) \
+		$(LIBRARY_OBJECTS)
+	$(call step,LINK)
+	$(Q)$(LINK_PROGRAM)

@@ -1,0 +1,41 @@
+# tests/AREA/test_NAME.c is a cmocka program, and `make test-AREA` runs those of one area. The
+# other C files of an area, and tests/support/, are linked into each of them. Tests run from the
+# repository root, and find what make built through LOCLIN_BIN and LOCLIN_BUILD.
+
+TEST_SOURCES := $(wildcard tests/*/test_*.c)
+TEST_AREAS := $(sort $(patsubst tests/%/,%,$(dir $(TEST_SOURCES))))
+TEST_FLAGS := -Itests $(BENCHMARK_FLAGS)
+TEST_ENVIRONMENT = LOCLIN_BIN='$(abspath $(BIN))' LOCLIN_BUILD='$(abspath $(BUILD))'
+
+tests_of = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/$(1)/test_*.c))
+helpers_of = $(call objects,$(filter-out $(TEST_SOURCES),$(wildcard tests/$(1)/*.c)))
+
+# An area may set AREA_LINKS (archives and objects) and AREA_NEEDS (what must be built before it
+# runs) in a *.mk of its own. The library's tests need the library alone, so they cross-compile.
+DEFAULT_LINKS = $(call helpers_of,support) $(BENCHMARK) $(LIBRARY_OBJECTS)
+library_LINKS = $(LIBRARY)
+library_NEEDS = lib
+LINK_TEST = $(LINK_PROGRAM) -lcmocka
+$(call tests_of,library): LINK_TEST = $(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ -lcmocka $(LDLIBS) -o $@
+
+.PHONY: test test-programs test-packages $(addprefix test-,$(TEST_AREAS))
+test: $(addprefix test-,$(TEST_AREAS)) ## the test suite; test-AREA runs one folder of tests/
+test-programs: $(foreach area,$(TEST_AREAS),$(call tests_of,$(area)))
+
+test-packages:
+	$(call need,cmocka.h,libcmocka-dev)
+
+$(BUILD)/tests/%.o: PART_FLAGS = $(TEST_FLAGS)
+$(call objects,$(wildcard tests/*/*.c)): | test-packages
+
+area_of = $(notdir $(patsubst %/,%,$(dir $(1))))
+
+.SECONDEXPANSION:
+$(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES)): %: %.o $$(call helpers_of,$$(call area_of,$$@)) \
+		$$(or $$($$(call area_of,$$@)_LINKS),$$(DEFAULT_LINKS))
+	$(call step,LINK)
+	$(Q)$(LINK_TEST)
+
+# RUN prefixes each test program, for an emulator or taskset.
+$(addprefix test-,$(TEST_AREAS)): test-%: $$(call tests_of,$$*) $$(or $$($$*_NEEDS),all)
+	@for test in $(call tests_of,$*); do $(TEST_ENVIRONMENT) $(RUN) $$test || exit 1; done
