@@ -1,0 +1,236 @@
+#include "support/text.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+enum { FIRST_READ_BYTES = 1 << 16, SNIFF_BYTES = 512 };
+
+__attribute__((format(printf, 2, 3))) static bool fail(struct text *text, const char *format, ...)
+{
+    int length = snprintf(text->error, sizeof text->error, "%.300s: ", text->name);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text->error + length, sizeof text->error - (size_t)length, format, arguments);
+    va_end(arguments);
+    text_close(text);
+    return false;
+}
+
+static bool fail_too_large(struct text *text, size_t limit_bytes)
+{
+    bool mebibytes = limit_bytes % (1 << 20) == 0;
+    return fail(text, "larger than the limit of %zu %s", limit_bytes >> (mebibytes ? 20 : 0),
+                mebibytes ? "MiB" : "bytes");
+}
+
+static bool fail_binary(struct text *text)
+{
+    return fail(text, "holds binary data; unpack it or save it as plain text");
+}
+
+static bool starts_with(const struct text *text, const char *bytes, size_t count)
+{
+    return text->size >= count && memcmp(text->data, bytes, count) == 0;
+}
+
+/* NULL for UTF-8. Without a mark, UTF-16 shows by the zero in every other byte of its ASCII. */
+static const char *wide_encoding(const struct text *text)
+{
+    if (starts_with(text, "\xFF\xFE\0\0", 4))
+        return "UTF-32LE";
+    if (starts_with(text, "\0\0\xFE\xFF", 4))
+        return "UTF-32BE";
+    size_t sample = text->size < SNIFF_BYTES ? text->size : SNIFF_BYTES;
+    size_t zeros[2] = {0, 0};
+    for (size_t i = 0; i < sample; i++)
+        zeros[i % 2] += text->data[i] == 0;
+    if (starts_with(text, "\xFF\xFE", 2) || (zeros[1] > sample / 4 && zeros[0] <= zeros[1] / 8))
+        return "UTF-16LE";
+    if (starts_with(text, "\xFE\xFF", 2) || (zeros[0] > sample / 4 && zeros[1] <= zeros[0] / 8))
+        return "UTF-16BE";
+    return NULL;
+}
+
+static bool read_all(struct text *text, FILE *file, size_t limit_bytes)
+{
+    size_t file_bytes = 0;
+    struct stat status;
+    if (fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode))
+        file_bytes = (size_t)status.st_size;
+    if (file_bytes > limit_bytes)
+        return fail_too_large(text, limit_bytes);
+
+    /* A short first read lets us refuse binary data before reading much of it. */
+    for (size_t capacity = FIRST_READ_BYTES;;) {
+        char *grown = realloc(text->data, capacity + 1);
+        if (!grown)
+            return fail(text, "%s", strerror(ENOMEM));
+        text->data = grown;
+        char *fresh = text->data + text->size;
+        size_t count = fread(fresh, 1, capacity - text->size, file);
+        text->size += count;
+        if (ferror(file))
+            return fail(text, "%s", strerror(errno));
+        if (text->size > limit_bytes)
+            return fail_too_large(text, limit_bytes);
+        if (!wide_encoding(text) && memchr(fresh, 0, count))
+            return fail_binary(text);
+        if (text->size < capacity)
+            return true;
+        capacity = file_bytes >= capacity ? file_bytes + 1 : 2 * capacity;
+        if (capacity > limit_bytes)
+            capacity = limit_bytes + 1;
+    }
+}
+
+static bool convert_to_utf8(struct text *text, const char *encoding)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if (converter == (iconv_t)-1)
+        return fail(text, "this system cannot read %s; save the file as UTF-8", encoding);
+    size_t in_left = text->size, out_left = text->size / 2 * 3;
+    char *converted = malloc(out_left + 1);
+    char *in = text->data, *out = converted;
+    bool valid = converted && iconv(converter, &in, &in_left, &out, &out_left) != (size_t)-1;
+    iconv_close(converter);
+    if (!converted)
+        return fail(text, "%s", strerror(ENOMEM));
+    size_t offset = text->size - in_left;
+    free(text->data);
+    text->data = converted;
+    text->size = (size_t)(out - converted);
+    if (!valid)
+        return fail(text, "invalid %s at byte %zu; save the file as UTF-8", encoding, offset);
+    return !memchr(text->data, 0, text->size) || fail_binary(text);
+}
+
+static void normalise(struct text *text)
+{
+    if (starts_with(text, BYTE_ORDER_MARK, 3)) {
+        text->size -= 3;
+        memmove(text->data, text->data + 3, text->size);
+    }
+    text->data[text->size] = '\0';
+    char *out = strchr(text->data, '\r');
+    if (!out)
+        return;
+    for (const char *in = out; *in; in++) {
+        if (*in != '\r')
+            *out++ = *in;
+        else if (in[1] != '\n')
+            *out++ = '\n';
+    }
+    *out = '\0';
+    text->size = (size_t)(out - text->data);
+}
+
+bool text_open(struct text *text, const char *path, size_t limit_bytes)
+{
+    bool standard = strcmp(path, "-") == 0;
+    *text = (struct text){.name = standard ? "standard input" : path};
+    FILE *file = standard ? stdin : fopen(path, "rb");
+    if (!file)
+        return fail(text, "%s", strerror(errno));
+    bool read = read_all(text, file, limit_bytes);
+    if (!standard)
+        fclose(file);
+    if (!read)
+        return false;
+    const char *encoding = wide_encoding(text);
+    if (encoding && !convert_to_utf8(text, encoding))
+        return false;
+    normalise(text);
+    text->next = text->data;
+    return true;
+}
+
+void text_close(struct text *text)
+{
+    free(text->data);
+    text->data = text->next = NULL;
+    text->size = 0;
+}
+
+char *text_next_line(struct text *text)
+{
+    char *line = text->next;
+    if (!line || !*line)
+        return NULL;
+    text->next = strchrnul(line, '\n');
+    if (*text->next)
+        *text->next++ = '\0';
+    text->line++;
+    return line;
+}
+
+size_t text_blank_length(const char *string)
+{
+    /* No-break, figure, thin, zero-width, narrow and ideographic spaces, and the mark that
+     * concatenating files leaves in the middle of one. */
+    static const char *const wide[] = {"\u00A0", "\u2007", "\u2009",       "\u200B",
+                                       "\u202F", "\u3000", BYTE_ORDER_MARK};
+    unsigned char first = (unsigned char)*string;
+    if (first < 0x80)
+        return first == ' ' || (first >= '\t' && first <= '\r');
+    for (size_t i = 0; i < sizeof wide / sizeof *wide; i++)
+        if (strncmp(string, wide[i], strlen(wide[i])) == 0)
+            return strlen(wide[i]);
+    return 0;
+}
+
+char *text_trim(char *string)
+{
+    for (size_t blank; (blank = text_blank_length(string));)
+        string += blank;
+    char *end = string;
+    for (char *at = string; *at;) {
+        size_t blank = text_blank_length(at);
+        at += blank ? blank : 1;
+        if (!blank)
+            end = at;
+    }
+    *end = '\0';
+    return string;
+}
+
+/* The length of the UTF-8 sequence at `bytes` if it encodes a character of XML 1.0, or 0. */
+static size_t xml_character_length(const unsigned char *bytes)
+{
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    if (bytes[0] < 0x80)
+        return bytes[0] >= ' ' || bytes[0] == '\t' || bytes[0] == '\n';
+    if (bytes[0] < 0xC0 || bytes[0] >= 0xF8)
+        return 0;
+    size_t length = 2 + (bytes[0] >= 0xE0) + (bytes[0] >= 0xF0);
+    uint32_t code = bytes[0] & (0x7Fu >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (bytes[i] & 0x3F);
+    }
+    bool excluded = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
+    return code < least[length] || code > 0x10FFFF || excluded ? 0 : length;
+}
+
+void text_write_xml(FILE *out, const char *string)
+{
+    static const char special[] = "&<>\"'";
+    static const char *const entities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
+    while (*string) {
+        const char *match = strchr(special, *string);
+        size_t length = xml_character_length((const unsigned char *)string);
+        if (match)
+            fputs(entities[match - special], out);
+        else if (length)
+            fwrite(string, 1, length, out);
+        else
+            fputs("\uFFFD", out);
+        string += length ? length : 1;
+    }
+}
