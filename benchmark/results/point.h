@@ -1,0 +1,39 @@
+/* The key columns, which both CSV files start with. They name a point of an experiment: rows that
+ * differ in any of them are never merged. */
+#ifndef RESULTS_POINT_H
+#define RESULTS_POINT_H
+
+#include "results/csv_writer.h"
+
+struct point_key {
+    const char *workload;
+    const char *ds;
+    uint32_t threads;
+    uint32_t producers;
+    uint32_t consumers;
+    uint32_t cpus; /* that the threads ran on */
+    uint64_t operations;
+    uint64_t delay_ns;
+    const char *memory;
+    const char *params; /* every other setting that changes the result: "k=80 pin=cores", or "" */
+    const char *source; /* SOURCE_MEASURED or SOURCE_MODELLED */
+};
+
+#define SOURCE_MEASURED "measured"
+#define SOURCE_MODELLED "modelled"
+
+enum { KEY_COLUMNS = 11 };
+extern const char *const key_column_names[KEY_COLUMNS];
+
+/* A total order: texts alphabetically, numbers by value, column by column. */
+int point_key_compare(const struct point_key *a, const struct point_key *b);
+
+/* A copy that owns its texts, for point_key_free. */
+struct point_key point_key_copy(const struct point_key *key);
+void point_key_free(struct point_key *key);
+
+/* These write the first KEY_COLUMNS fields of a row. */
+void point_key_write_header(struct csv_writer *csv);
+void point_key_write(struct csv_writer *csv, const struct point_key *key);
+
+#endif

@@ -1,0 +1,183 @@
+#include "results/results.h"
+
+#include "support/allocate.h"
+
+#include <math.h>
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A point starts with its key, so the tree can be searched by a bare key. */
+static int compare_keys(const void *a, const void *b)
+{
+    return point_key_compare(a, b);
+}
+
+static struct point *find(const struct results *results, const struct point_key *key)
+{
+    struct point **node = tfind(key, &results->by_key, compare_keys);
+    return node ? *node : NULL;
+}
+
+const struct point *results_find(const struct results *results, const struct point_key *key)
+{
+    return find(results, key);
+}
+
+struct point *results_point(struct results *results, const struct point_key *key)
+{
+    struct point *point = find(results, key);
+    if (point)
+        return point;
+    point = xcalloc(1, sizeof *point);
+    point->key = point_key_copy(key);
+    point->index = results->point_count;
+    allocated(tsearch(point, &results->by_key, compare_keys));
+    APPEND(results->points, results->point_count, point);
+    return point;
+}
+
+static size_t column_of(const struct results *results, const char *name)
+{
+    size_t column = 0;
+    while (column < results->extra_count && strcmp(results->extra_names[column], name) != 0)
+        column++;
+    return column;
+}
+
+size_t results_extra_column(struct results *results, const char *name)
+{
+    size_t column = column_of(results, name);
+    if (column == results->extra_count)
+        APPEND(results->extra_names, results->extra_count, xstrdup(name));
+    return column;
+}
+
+static bool is_maximum(const char *name)
+{
+    static const char suffix[] = "_max_ns";
+    size_t length = strlen(name);
+    return length >= strlen(suffix) && strcmp(name + length - strlen(suffix), suffix) == 0;
+}
+
+void results_count(const struct results *results, struct point *point, double mops,
+                   const double *extras)
+{
+    moments_add(&point->mops, mops);
+    while (point->extra_count < results->extra_count)
+        APPEND(point->extras, point->extra_count, (struct moments){0});
+    for (size_t i = 0; i < results->extra_count; i++) {
+        struct moments *extra = &point->extras[i];
+        if (isnan(extras[i]))
+            continue;
+        if (extra->count && is_maximum(results->extra_names[i]))
+            extra->mean = fmax(extra->mean, extras[i]);
+        else
+            moments_add(extra, extras[i]);
+    }
+}
+
+void results_keep(struct results *results, const struct point *point, const struct sample *sample,
+                  const double *extras)
+{
+    struct sample_row row = {.point = point, .sample = *sample};
+    while (row.extra_count < results->extra_count) {
+        double value = extras[row.extra_count];
+        APPEND(row.extras, row.extra_count, value);
+    }
+    APPEND(results->rows, results->row_count, row);
+}
+
+const struct point *results_add(struct results *results, const struct point_key *key,
+                                const struct sample *sample, const struct extra *extras,
+                                size_t extra_count)
+{
+    size_t most = results->extra_count + extra_count;
+    double *values = xcalloc(most, sizeof *values);
+    for (size_t i = 0; i < most; i++)
+        values[i] = NAN;
+    for (size_t i = 0; i < extra_count; i++)
+        values[results_extra_column(results, extras[i].name)] = csv_rounded(extras[i].value);
+
+    struct point *point = results_point(results, key);
+    results_count(results, point, csv_rounded(sample->mops), values);
+    results_keep(results, point, sample, values);
+    free(values);
+    return point;
+}
+
+static double extra_at(const struct point *point, size_t column)
+{
+    bool present = column < point->extra_count && point->extras[column].count;
+    return present ? point->extras[column].mean : NAN;
+}
+
+double point_extra(const struct results *results, const struct point *point, const char *name)
+{
+    return extra_at(point, column_of(results, name));
+}
+
+static void write_header(struct csv_writer *csv, const struct results *results, const char *fixed)
+{
+    point_key_write_header(csv);
+    fprintf(csv->file, ",%s", fixed);
+    for (size_t i = 0; i < results->extra_count; i++)
+        csv_put_text(csv, results->extra_names[i]);
+    csv_end_row(csv);
+}
+
+void results_write_samples(const struct results *results, FILE *file)
+{
+    struct csv_writer csv = {.file = file};
+    write_header(&csv, results, "repetition,elapsed_ns,completed,empty_removes,mops");
+    for (size_t r = 0; r < results->row_count; r++) {
+        const struct sample_row *row = &results->rows[r];
+        point_key_write(&csv, &row->point->key);
+        csv_put_count(&csv, row->sample.repetition);
+        csv_put_count(&csv, row->sample.elapsed_ns);
+        csv_put_count(&csv, row->sample.completed);
+        csv_put_count(&csv, row->sample.empty_removes);
+        csv_put_number(&csv, row->sample.mops);
+        for (size_t i = 0; i < results->extra_count; i++)
+            csv_put_number(&csv, i < row->extra_count ? row->extras[i] : NAN);
+        csv_end_row(&csv);
+    }
+}
+
+void results_write_summary(const struct results *results, FILE *file)
+{
+    struct csv_writer csv = {.file = file};
+    write_header(&csv, results, "repetitions,mean_mops,stddev_mops,ci95_mops");
+    for (size_t p = 0; p < results->point_count; p++) {
+        const struct point *point = results->points[p];
+        point_key_write(&csv, &point->key);
+        csv_put_count(&csv, point->mops.count);
+        csv_put_number(&csv, point->mops.count ? point->mops.mean : NAN);
+        csv_put_number(&csv, moments_stddev(&point->mops));
+        csv_put_number(&csv, moments_ci95(&point->mops));
+        for (size_t i = 0; i < results->extra_count; i++)
+            csv_put_number(&csv, extra_at(point, i));
+        csv_end_row(&csv);
+    }
+}
+
+static void free_point(void *node)
+{
+    struct point *point = node;
+    point_key_free(&point->key);
+    free(point->extras);
+    free(point);
+}
+
+void results_free(struct results *results)
+{
+    tdestroy(results->by_key, free_point);
+    for (size_t i = 0; i < results->row_count; i++)
+        free(results->rows[i].extras);
+    for (size_t i = 0; i < results->extra_count; i++)
+        free(results->extra_names[i]);
+    free(results->points);
+    free(results->rows);
+    free(results->extra_names);
+    *results = (struct results){0};
+}

@@ -1,0 +1,44 @@
+/* The statistics behind every interval that the programs print. NAN stands for "unknown": the
+ * spread of a single value, and whatever is derived from it. */
+#ifndef RESULTS_STATISTICS_H
+#define RESULTS_STATISTICS_H
+
+#include <stdint.h>
+
+/* A running mean and variance (Welford 1962). Start from {0}. */
+struct moments {
+    uint64_t count;
+    double mean;
+    double squares; /* the sum of squared deviations from the mean */
+};
+
+void moments_add(struct moments *moments, double value);
+
+/* The moments of values of which only a summary is left. `stddev` is ignored if count is 1. */
+struct moments moments_of(uint64_t count, double mean, double stddev);
+
+/* The corrected (n - 1) standard deviation. */
+double moments_stddev(const struct moments *moments);
+
+/* Half the width of the mean's 95% confidence interval, by Student's t. */
+double moments_ci95(const struct moments *moments);
+
+/* The probability that |T| exceeds |t|. The degrees of freedom may be fractional. */
+double student_tail(double t, double freedom);
+
+/* The t that |T| exceeds with probability 0.05. */
+double student_t95(double freedom);
+
+struct ratio {
+    double value;
+    double ci95; /* half-width */
+};
+
+/* The ratio of two independent means. Its interval comes from first-order error propagation, with
+ * Welch-Satterthwaite degrees of freedom. */
+struct ratio ratio_of(const struct moments *numerator, const struct moments *denominator);
+
+/* The two-sided p-value of Welch's test that two means are equal. */
+double welch_p(const struct moments *a, const struct moments *b);
+
+#endif
