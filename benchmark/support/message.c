@@ -1,0 +1,181 @@
+#include "support/message.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { LONGEST_MESSAGE = 4096, LONGEST_NAME = 64 };
+
+static atomic_bool progress_shown;
+
+const char *program_name(void)
+{
+    return program_invocation_short_name;
+}
+
+static __attribute__((format(printf, 2, 0))) void print_line(const char *kind, const char *format,
+                                                             va_list arguments)
+{
+    char text[LONGEST_MESSAGE];
+    vsnprintf(text, sizeof text, format, arguments);
+    for (char *c = text; *c; c++)
+        if (iscntrl((unsigned char)*c) && *c != '\n' && *c != '\t')
+            *c = '?';
+    progress_clear();
+    fprintf(stderr, "%s: %s%s\n", program_name(), kind, text);
+}
+
+void message(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_line("", format, arguments);
+    va_end(arguments);
+}
+
+void warning(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_line("warning: ", format, arguments);
+    va_end(arguments);
+}
+
+void die(enum status status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_line("", format, arguments);
+    va_end(arguments);
+    exit((int)status);
+}
+
+void progress(const char *format, ...)
+{
+    if (!isatty(STDERR_FILENO))
+        return;
+    char text[80]; /* a line that wraps could not be erased */
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "\r%s\033[K", text);
+    progress_shown = true;
+}
+
+void progress_clear(void)
+{
+    if (atomic_exchange(&progress_shown, false))
+        fputs("\r\033[K", stderr);
+}
+
+bool problem_set(struct problem *problem, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(problem->text, sizeof problem->text, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+bool problem_prefix(struct problem *problem, const char *format, ...)
+{
+    const struct problem cause = *problem;
+    char prefix[sizeof problem->text];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(prefix, sizeof prefix, format, arguments);
+    va_end(arguments);
+    return problem_set(problem, "%s%s", prefix, cause.text);
+}
+
+static void *checked(void *block)
+{
+    if (!block)
+        die(STATUS_FAILED, "out of memory");
+    return block;
+}
+
+void *allocate(size_t count, size_t size)
+{
+    return checked(calloc(count ? count : 1, size));
+}
+
+void *reallocate(void *block, size_t count, size_t size)
+{
+    return checked(reallocarray(block, count ? count : 1, size));
+}
+
+char *copy_text(const char *text)
+{
+    return checked(strdup(text));
+}
+
+char *format_text(const char *format, ...)
+{
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    return checked(length < 0 ? NULL : text);
+}
+
+static size_t least(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static bool same_letter(char a, char b)
+{
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* Edits from `a` to `b`, where swapping two neighbours is one. */
+static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
+{
+    size_t edits[LONGEST_NAME + 1][LONGEST_NAME + 1];
+    for (size_t i = 0; i <= a_length; i++) {
+        for (size_t j = 0; j <= b_length; j++) {
+            if (i == 0 || j == 0) {
+                edits[i][j] = i + j;
+                continue;
+            }
+            edits[i][j] = least(least(edits[i - 1][j], edits[i][j - 1]) + 1,
+                                edits[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1]))
+                edits[i][j] = least(edits[i][j], edits[i - 2][j - 2] + 1);
+        }
+    }
+    return edits[a_length][b_length];
+}
+
+void suggestion_consider(struct suggestion *suggestion, const char *name)
+{
+    size_t typed_length = strlen(suggestion->typed), name_length = strlen(name);
+    if (typed_length > LONGEST_NAME || name_length > LONGEST_NAME)
+        return;
+    size_t distance = edit_distance(suggestion->typed, typed_length, name, name_length);
+    size_t shorter = least(typed_length, name_length);
+    bool misspelt = distance < shorter && distance <= 1 + typed_length / 3;
+    bool abbreviated = shorter >= 2 && strncasecmp(suggestion->typed, name, shorter) == 0;
+    if ((misspelt || abbreviated) && (!suggestion->best || distance < suggestion->distance)) {
+        suggestion->best = name;
+        suggestion->distance = distance;
+    }
+}
+
+const char *suggestion_text(struct suggestion *suggestion, const char *prefix)
+{
+    if (!suggestion->best)
+        return "";
+    snprintf(suggestion->text, sizeof suggestion->text, "; did you mean '%s%s'?", prefix,
+             suggestion->best);
+    return suggestion->text;
+}

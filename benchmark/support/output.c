@@ -1,0 +1,202 @@
+#include "support/output.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MOST_LINKS = 40 };
+
+static bool same_inode(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+/* Replacing the file behind a standard stream would lose what else goes to that stream. */
+static FILE *standard_stream(const char *path)
+{
+    if (strcmp(path, "-") == 0)
+        return stdout;
+    struct stat file, stream;
+    if (stat(path, &file) != 0)
+        return NULL;
+    if (fstat(STDOUT_FILENO, &stream) == 0 && same_inode(&file, &stream))
+        return stdout;
+    return fstat(STDERR_FILENO, &stream) == 0 && same_inode(&file, &stream) ? stderr : NULL;
+}
+
+static bool is_replaced(const char *path)
+{
+    struct stat file;
+    return !standard_stream(path) && (stat(path, &file) != 0 || S_ISREG(file.st_mode));
+}
+
+/* Counts the last slash too. */
+static int directory_length(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path) + 1 : 0;
+}
+
+/* Unlike realpath, this follows a link to a file that does not exist yet. */
+static char *follow_links(const char *path)
+{
+    char *current = copy_text(path);
+    for (int links = 0; links < MOST_LINKS; links++) {
+        char target[PATH_MAX] = "";
+        if (readlink(current, target, sizeof target - 1) < 0)
+            break;
+        int kept = target[0] == '/' ? 0 : directory_length(current);
+        char *next = format_text("%.*s%s", kept, current, target);
+        free(current);
+        current = next;
+    }
+    return current;
+}
+
+static mode_t mode_for(const char *path)
+{
+    struct stat file;
+    if (stat(path, &file) == 0)
+        return file.st_mode & ACCESSPERMS;
+    mode_t mask = umask(0);
+    umask(mask);
+    return DEFFILEMODE & ~mask;
+}
+
+/* These return 0 or an errno value. */
+
+static int write_all(FILE *file, const struct output *output)
+{
+    bool written = fwrite(output->bytes, 1, output->size, file) == output->size;
+    return written && fflush(file) == 0 ? 0 : errno;
+}
+
+static int write_and_close(FILE *file, const struct output *output)
+{
+    if (!file)
+        return errno;
+    int error = write_all(file, output);
+    if (!error && fsync(fileno(file)) != 0 && errno != EINVAL && errno != EROFS)
+        error = errno;
+    return fclose(file) != 0 && !error ? errno : error;
+}
+
+/* Writes a file beside `path` and renames it; without `output`, only tries creating that file. */
+static int replace(const char *path, const struct output *output)
+{
+    /* Signals wait, so that Ctrl-C cannot strand the temporary file. */
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+
+    char *target = follow_links(path);
+    char *temporary = format_text("%.*s.loclin-XXXXXX", directory_length(target), target);
+    int descriptor = mkstemp(temporary);
+    int error = descriptor < 0 ? errno : 0;
+    if (!error && output) {
+        fchmod(descriptor, mode_for(target)); /* some file systems have no modes */
+        error = write_and_close(fdopen(descriptor, "w"), output);
+        if (!error && rename(temporary, target) != 0)
+            error = errno;
+    } else if (!error) {
+        close(descriptor);
+    }
+    if (descriptor >= 0 && (error || !output))
+        unlink(temporary);
+    free(temporary);
+    free(target);
+
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return error;
+}
+
+static int check_writable(const char *path)
+{
+    if (standard_stream(path))
+        return 0;
+    struct stat file;
+    if (stat(path, &file) != 0)
+        return errno == ENOENT && *path ? replace(path, NULL) : errno;
+    if (S_ISDIR(file.st_mode))
+        return EISDIR;
+    if (access(path, W_OK) != 0)
+        return errno;
+    return S_ISREG(file.st_mode) ? replace(path, NULL) : 0;
+}
+
+bool output_open(struct output *output, const char *path, struct problem *problem)
+{
+    *output = (struct output){0};
+    int error = check_writable(path);
+    if (error)
+        return problem_set(problem, "cannot write '%s': %s; %s", path, strerror(error),
+                           error == ENOENT && *path ? "create its directory first"
+                                                    : "name a file that can be written");
+    output->file = open_memstream(&output->bytes, &output->size);
+    if (!output->file)
+        die(STATUS_FAILED, "out of memory");
+    output->path = copy_text(path);
+    return true;
+}
+
+bool output_commit(struct output *output, struct problem *problem)
+{
+    if (!output->file)
+        return true;
+    FILE *stream = standard_stream(output->path);
+    int error;
+    if (fflush(output->file) != 0 || ferror(output->file))
+        error = ENOMEM;
+    else if (stream)
+        error = write_all(stream, output);
+    else if (is_replaced(output->path))
+        error = replace(output->path, output);
+    else
+        error = write_and_close(fopen(output->path, "w"), output);
+    if (error)
+        problem_set(problem, "cannot write '%s': %s", output->path, strerror(error));
+    output_discard(output);
+    return !error;
+}
+
+void output_discard(struct output *output)
+{
+    if (output->file)
+        fclose(output->file);
+    free(output->bytes);
+    free(output->path);
+    *output = (struct output){0};
+}
+
+static bool stat_directory(const char *path, struct stat *directory)
+{
+    char *name = format_text("%.*s.", directory_length(path), path);
+    bool found = stat(name, directory) == 0;
+    free(name);
+    return found;
+}
+
+bool output_same_file(const char *a, const char *b)
+{
+    if (!is_replaced(a) || !is_replaced(b))
+        return false;
+    char *first = follow_links(a), *second = follow_links(b);
+    struct stat first_directory, second_directory;
+    bool same = strcmp(first + directory_length(first), second + directory_length(second)) == 0 &&
+                stat_directory(first, &first_directory) &&
+                stat_directory(second, &second_directory) &&
+                same_inode(&first_directory, &second_directory);
+    free(first);
+    free(second);
+    return same;
+}
+
+void output_finish_stdout(void)
+{
+    if (fflush(stdout) != 0 || ferror(stdout))
+        die(STATUS_FAILED, "cannot write to standard output: %s", strerror(errno));
+}

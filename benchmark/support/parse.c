@@ -1,0 +1,266 @@
+#include "support/parse.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct unit {
+    const char *name;
+    uint64_t factor;
+};
+
+/* Exactly digits × 10^exponent, since a double cannot hold every count. */
+struct decimal {
+    __uint128_t digits;
+    long exponent;
+    bool negative;
+    const char *unit; /* what follows the number */
+};
+
+enum scaled { WHOLE, FRACTIONAL, TOO_LARGE };
+
+static const char *skip_spaces(const char *text)
+{
+    while (isspace((unsigned char)*text))
+        text++;
+    return text;
+}
+
+static bool is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+static bool is_word(const char *text, const char *word)
+{
+    text = skip_spaces(text);
+    size_t length = strlen(word);
+    return strncasecmp(text, word, length) == 0 && !*skip_spaces(text + length);
+}
+
+static bool read_decimal(const char *text, struct decimal *number)
+{
+    const char *c = skip_spaces(text);
+    *number = (struct decimal){.negative = *c == '-'};
+    c += *c == '-' || *c == '+';
+    bool any = false, fraction = false;
+    for (;; c++) {
+        if (is_digit(*c)) {
+            any = true;
+            if (number->digits <= UINT64_MAX)
+                number->digits = number->digits * 10 + (unsigned)(*c - '0');
+            else
+                number->exponent++;
+            number->exponent -= fraction;
+        } else if (*c == '.' && !fraction) {
+            fraction = true;
+        } else if (!(*c == '_' && any && is_digit(c[1]))) {
+            break;
+        }
+    }
+    if ((*c == 'e' || *c == 'E') && is_digit(c[1 + (c[1] == '+' || c[1] == '-')])) {
+        char *end;
+        long exponent = strtol(c + 1, &end, 10);
+        number->exponent += exponent > 999 ? 999 : exponent < -999 ? -999 : exponent;
+        c = end;
+    }
+    number->unit = c;
+    return any;
+}
+
+/* Rounds number × factor down into *value. */
+static enum scaled scale(const struct decimal *number, uint64_t factor, uint64_t *value)
+{
+    __uint128_t product = number->digits * factor;
+    bool whole = true;
+    for (long i = number->exponent; i < 0; i++) {
+        whole &= product % 10 == 0;
+        product /= 10;
+    }
+    for (long i = 0; i < number->exponent && product <= UINT64_MAX; i++)
+        product *= 10;
+    *value = (uint64_t)product;
+    return product > UINT64_MAX ? TOO_LARGE : whole ? WHOLE : FRACTIONAL;
+}
+
+static uint64_t factor_of(const char *text, const struct unit *units, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (is_word(text, units[i].name))
+            return units[i].factor;
+    return 0;
+}
+
+bool parse_count(const char *text, uint64_t min, uint64_t max, uint64_t *value,
+                 struct problem *problem)
+{
+    struct decimal number;
+    if (!read_decimal(text, &number) || !is_word(number.unit, ""))
+        return problem_set(problem, "'%.64s' is not a count; write digits, as in 1000 or 1e6",
+                           text);
+    uint64_t count;
+    enum scaled scaled = scale(&number, 1, &count);
+    if (scaled == FRACTIONAL)
+        return problem_set(problem, "'%.64s' is not a whole number", text);
+    /* Half of Europe writes a thousand this way. */
+    const char *point = strchr(text, '.');
+    if (point && number.unit == point + 4 && number.exponent == -3 && count != 0)
+        return problem_set(problem, "'%.64s' is ambiguous; write it without the point", text);
+    if (scaled == TOO_LARGE || (number.negative && count) || count < min || count > max)
+        return problem_set(problem, "'%.64s' is out of range; give %" PRIu64 " to %" PRIu64, text,
+                           min, max);
+    *value = count;
+    return true;
+}
+
+bool parse_size(const char *text, uint64_t *bytes, struct problem *problem)
+{
+    static const struct unit units[] = {
+        {"", 1},
+        {"b", 1},
+        {"k", 1 << 10},
+        {"kb", 1 << 10},
+        {"kib", 1 << 10},
+        {"m", 1 << 20},
+        {"mb", 1 << 20},
+        {"mib", 1 << 20},
+        {"g", 1 << 30},
+        {"gb", 1 << 30},
+        {"gib", 1 << 30},
+        {"t", 1ULL << 40},
+        {"tb", 1ULL << 40},
+        {"tib", 1ULL << 40},
+    };
+    struct decimal number;
+    uint64_t factor = 0, size;
+    if (read_decimal(text, &number) && !number.negative)
+        factor = factor_of(number.unit, units, COUNT_OF(units));
+    if (!factor)
+        return problem_set(problem, "'%.64s' is not a size; write it like 64k, 512m or 2g", text);
+    if (scale(&number, factor, &size) == TOO_LARGE)
+        return problem_set(problem, "'%.64s' is more than any machine can address", text);
+    *bytes = size;
+    return true;
+}
+
+bool parse_duration(const char *text, uint64_t max_ns, uint64_t *ns, struct problem *problem)
+{
+    /* Keyboards offer both the micro sign and the Greek letter. */
+    static const struct unit units[] = {
+        {"ns", 1},       {"us", 1000},      {"\u00b5s", 1000},    {"\u03bcs", 1000},
+        {"ms", 1000000}, {"s", 1000000000}, {"min", 60000000000}, {"h", 3600000000000},
+    };
+    struct decimal number;
+    uint64_t factor = 0, duration;
+    if (read_decimal(text, &number) && !number.negative) {
+        bool bare = is_word(number.unit, "");
+        int length = (int)(number.unit - text);
+        if (bare && number.digits != 0)
+            return problem_set(problem, "'%.64s' has no unit; add ns, us, ms or s, as in %.*sus",
+                               text, length < 64 ? length : 64, text);
+        factor = bare ? 1 : factor_of(number.unit, units, COUNT_OF(units));
+    }
+    if (!factor)
+        return problem_set(problem, "'%.64s' is not a duration; write it like 250ns, 5us, 2s or 0",
+                           text);
+    enum scaled scaled = scale(&number, factor, &duration);
+    if (scaled == FRACTIONAL)
+        return problem_set(problem, "'%.64s' is not a whole number of nanoseconds", text);
+    if (scaled == TOO_LARGE || duration > max_ns)
+        return problem_set(problem, "'%.64s' is out of range; give at most %s", text,
+                           show_duration((double)max_ns).text);
+    *ns = duration;
+    return true;
+}
+
+bool parse_real(const char *text, double min, double max, double *value, struct problem *problem)
+{
+    struct decimal number;
+    char *end;
+    double real = strtod(text, &end);
+    if (!read_decimal(text, &number) || end != number.unit || !is_word(end, ""))
+        return problem_set(problem, "'%.64s' is not a number; write it like 5 or 2.5", text);
+    if (!isfinite(real) || real < min || real > max)
+        return problem_set(problem, "'%.64s' is out of range; give %g to %g", text, min, max);
+    *value = real;
+    return true;
+}
+
+bool parse_switch(const char *text, bool *value, struct problem *problem)
+{
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        if (is_word(text, words[i])) {
+            *value = i % 2;
+            return true;
+        }
+    }
+    return problem_set(problem, "'%.64s' is neither true nor false", text);
+}
+
+bool parse_choice(const char *text, const char *const *names, size_t *index,
+                  struct problem *problem)
+{
+    char choices[512] = "";
+    for (size_t i = 0; names[i]; i++) {
+        if (is_word(text, names[i])) {
+            *index = i;
+            return true;
+        }
+        const char *separator = i == 0 ? "" : names[i + 1] ? ", " : " or ";
+        size_t used = strlen(choices);
+        snprintf(choices + used, sizeof choices - used, "%s%s", separator, names[i]);
+    }
+    return problem_set(problem, "'%.64s' is unknown; choose %s", text, choices);
+}
+
+static int folded(char c)
+{
+    return c == '-' ? '_' : tolower((unsigned char)c);
+}
+
+bool same_name(const char *a, const char *b)
+{
+    for (; *a && folded(*a) == folded(*b); a++)
+        b++;
+    return !*a && !*b;
+}
+
+char *trim(char *text)
+{
+    text += skip_spaces(text) - text;
+    size_t length = strlen(text);
+    while (length > 0 && isspace((unsigned char)text[length - 1]))
+        text[--length] = '\0';
+    return text;
+}
+
+static struct shown show(double amount, const struct unit *units, size_t count)
+{
+    size_t i = 0;
+    while (i + 1 < count && amount >= (double)units[i + 1].factor)
+        i++;
+    amount /= (double)units[i].factor;
+    struct shown shown;
+    snprintf(shown.text, sizeof shown.text, amount < 999 ? "%.3g %s" : "%.0f %s", amount,
+             units[i].name);
+    return shown;
+}
+
+struct shown show_duration(double ns)
+{
+    static const struct unit units[] = {
+        {"ns", 1},         {"\u00b5s", 1000},    {"ms", 1000000},
+        {"s", 1000000000}, {"min", 60000000000}, {"h", 3600000000000}};
+    return show(ns, units, COUNT_OF(units));
+}
+
+struct shown show_size(double bytes)
+{
+    static const struct unit units[] = {
+        {"B", 1}, {"KiB", 1 << 10}, {"MiB", 1 << 20}, {"GiB", 1 << 30}, {"TiB", 1ULL << 40}};
+    return show(bytes, units, COUNT_OF(units));
+}
