@@ -1,6 +1,6 @@
 #include "results/point.h"
 
-#include "support/allocate.h"
+#include "support/message.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -33,11 +33,11 @@ int point_key_compare(const struct point_key *a, const struct point_key *b)
 struct point_key point_key_copy(const struct point_key *key)
 {
     struct point_key copy = *key;
-    copy.workload = xstrdup(key->workload);
-    copy.ds = xstrdup(key->ds);
-    copy.memory = xstrdup(key->memory);
-    copy.params = xstrdup(key->params);
-    copy.source = xstrdup(key->source);
+    copy.workload = copy_text(key->workload);
+    copy.ds = copy_text(key->ds);
+    copy.memory = copy_text(key->memory);
+    copy.params = copy_text(key->params);
+    copy.source = copy_text(key->source);
     return copy;
 }
 

@@ -1,6 +1,6 @@
 #include "results/results.h"
 
-#include "support/allocate.h"
+#include "support/array.h"
 
 #include <math.h>
 #include <search.h>
@@ -29,10 +29,11 @@ struct point *results_point(struct results *results, const struct point_key *key
     struct point *point = find(results, key);
     if (point)
         return point;
-    point = xcalloc(1, sizeof *point);
+    point = allocate(1, sizeof *point);
     point->key = point_key_copy(key);
     point->index = results->point_count;
-    allocated(tsearch(point, &results->by_key, compare_keys));
+    if (!tsearch(point, &results->by_key, compare_keys))
+        die(STATUS_FAILED, "out of memory");
     APPEND(results->points, results->point_count, point);
     return point;
 }
@@ -49,7 +50,7 @@ size_t results_extra_column(struct results *results, const char *name)
 {
     size_t column = column_of(results, name);
     if (column == results->extra_count)
-        APPEND(results->extra_names, results->extra_count, xstrdup(name));
+        APPEND(results->extra_names, results->extra_count, copy_text(name));
     return column;
 }
 
@@ -93,7 +94,7 @@ const struct point *results_add(struct results *results, const struct point_key 
                                 size_t extra_count)
 {
     size_t most = results->extra_count + extra_count;
-    double *values = xcalloc(most, sizeof *values);
+    double *values = allocate(most, sizeof *values);
     for (size_t i = 0; i < most; i++)
         values[i] = NAN;
     for (size_t i = 0; i < extra_count; i++)
