@@ -1,0 +1,65 @@
+/* A history: the completed calls on one container, each with the interval that contains it. */
+#ifndef CHECKER_HISTORY_H
+#define CHECKER_HISTORY_H
+
+#include <loclin/type.h>
+#include <stdio.h>
+
+/* The checker refuses more. It needs about 120 bytes an operation. */
+#define HISTORY_MAX_OPERATIONS 20000000
+
+enum method {
+    METHOD_INSERT,
+    METHOD_REMOVE,
+    METHOD_PEEK,
+    METHOD_SIZE,       /* loclin_size */
+    METHOD_LOCAL_SIZE, /* loclin_local_size */
+};
+
+/* One operation precedes another when its end <= the other's start. */
+struct operation {
+    uint64_t thread; /* one handle, from attach to detach; any number */
+    uint64_t start;
+    uint64_t end;   /* after start */
+    uint64_t value; /* inserted values are distinct */
+    uint32_t line;
+    uint8_t method; /* enum method */
+    bool empty;     /* a remove or peek that found nothing */
+};
+
+/* Starts out as {.spec = ...}. Operations may come in any order. */
+struct history {
+    enum loclin_spec spec; /* names the methods in files and messages */
+    struct operation *operations;
+    size_t count;
+    size_t capacity;
+    bool threadless;    /* read from a format that names no threads */
+    bool signed_values; /* read from a format whose values may be negative */
+};
+
+/* Appends a call of the library, where a remove or peek of 0 means empty. Its line is the one
+ * that history_write puts it on. */
+void history_add(struct history *history, uint64_t thread, uint64_t start, uint64_t end,
+                 enum method method, uint64_t value);
+void history_append(struct history *history, const struct operation *operation);
+
+/* Makes room for `count` operations in all. */
+void history_reserve(struct history *history, size_t count);
+
+/* Forgets the operations and keeps the memory. */
+void history_clear(struct history *history);
+void history_free(struct history *history);
+
+/* Writes the header and a row an operation. Put comments after it, so that line numbers hold. */
+void history_write(const struct history *history, FILE *out);
+
+/* "deq 7" or "deq empty". */
+struct call_text {
+    char text[40];
+};
+struct call_text history_call(const struct history *history, const struct operation *operation);
+
+/* "queue", "stack", "pool" and "deque" by enum loclin_spec, then NULL. */
+extern const char *const spec_names[];
+
+#endif
