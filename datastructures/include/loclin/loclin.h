@@ -111,8 +111,8 @@ LOCLIN_API int loclin_peek(struct loclin_handle *handle, uint64_t *value);
  * handle left there; 0 before the first insert. A strict structure is a single backend. */
 LOCLIN_API int loclin_local_size(struct loclin_handle *handle, uint64_t *size);
 
-/* Adds up all backends, each counted at some moment during the call. Exact when no operation is
- * in flight; otherwise off by at most the number of inserts and removes that overlap the call. */
+/* Adds up all backends. Exact when no operation is in flight; otherwise off by at most the number
+ * of inserts and removes that overlap the call. */
 LOCLIN_API int loclin_size(struct loclin_handle *handle, uint64_t *size);
 
 /* LOCLIN_VERSION of the library that is running. */

@@ -1,0 +1,79 @@
+/* What a container and a handle hold. */
+#ifndef LOCLIN_CORE_HANDLE_H
+#define LOCLIN_CORE_HANDLE_H
+
+#include "core/heap.h"
+#include "core/platform.h"
+
+#include <loclin/type.h>
+
+typedef int insert_function(void *self, struct loclin_context *me, uint64_t value);
+typedef struct loclin_result remove_function(void *self, struct loclin_context *me);
+
+/* Blocks below a cache line come in these many sizes, 16 bytes apart. */
+enum { GRAIN = 16, SMALL_SIZES = CACHE_LINE / GRAIN - 1 };
+
+struct memory {
+    bool reclaims;
+    uintptr_t arena_next, arena_end;         /* an empty range under reclaim */
+    _Atomic(void *) hazards[LOCLIN_HAZARDS]; /* the only part that other threads read */
+    struct header *spare[SMALL_SIZES];
+    size_t spare_bytes;
+    struct header *retired;
+    size_t retired_bytes; /* since the last scan */
+};
+
+/* A handle's place in an LLD. */
+struct seat {
+    void *own;           /* the backend that it inserts into; NULL before its first insert */
+    void *run;           /* the backend that its last scan took from */
+    uint32_t run_left;   /* removes that may go there before it must move on */
+    uint32_t next_start; /* the slot after `run` */
+    struct segment_node *node;
+};
+
+/* Handles are reused but never freed before their container, so a hazard scan needs no lock. */
+struct loclin_handle {
+    alignas(CACHE_LINE) struct loclin_context context;
+    /* The descriptor's operations, one load away. LLD points the insert at its backend. */
+    insert_function *insert;
+    void *insert_target;
+    remove_function *remove;
+    void *structure;
+    struct seat seat;
+    struct memory memory;
+    uint64_t random;
+    bool saw_empty; /* a hint that a structure may keep between removes */
+
+    struct loclin *container;
+    struct loclin_handle *older;     /* among all that were made; constant */
+    struct loclin_handle *next_idle; /* this and `attached` are under the container's lock */
+    bool attached;
+};
+
+struct loclin {
+    struct loclin_handle setup; /* the caller of `create` and `destroy` */
+    const struct loclin_type *type;
+    void *structure;
+    struct loclin_options options;
+    _Atomic(struct loclin_handle *) newest;
+    _Atomic(struct header *) orphans; /* retired by handles that have left */
+
+    alignas(CACHE_LINE) struct lock lock; /* for the rest */
+    struct loclin_handle *idle;
+    uint32_t handles_made;
+    uint64_t attachments;
+    struct header *regions; /* what the arena policy took from the allocator */
+};
+
+static inline struct loclin_handle *handle_of(struct loclin_context *me)
+{
+    return (struct loclin_handle *)me;
+}
+
+static inline uint32_t random_below(struct loclin_context *me, uint32_t bound)
+{
+    return bound > 1 ? loclin_choose(&handle_of(me)->random, bound) : 0;
+}
+
+#endif

@@ -1,0 +1,126 @@
+/* Allocation under both policies. */
+#include "core/memory.h"
+
+#include <errno.h>
+
+enum { PAGE_BYTES = 4096 };
+
+static void *alloc_region(struct loclin *container, size_t bytes)
+{
+    void *region = loclin_heap_alloc(&container->options.allocator, bytes);
+    if (region) {
+        loclin_lock(&container->lock);
+        header_push(&container->regions, header_of(region));
+        loclin_unlock(&container->lock);
+    }
+    return region;
+}
+
+int loclin_arena_make(struct loclin_handle *handle)
+{
+    const size_t bytes = handle->container->options.arena_bytes;
+    volatile char *region = alloc_region(handle->container, bytes);
+    if (!region)
+        return ENOMEM;
+    for (size_t offset = 0; offset < bytes; offset += PAGE_BYTES)
+        region[offset] = 0;
+    region[bytes - 1] = 0;
+    handle->memory.arena_next = (uintptr_t)region;
+    handle->memory.arena_end = (uintptr_t)region + bytes;
+    return 0;
+}
+
+/* The handle's list of free blocks of this size, or NULL if it keeps none that large. */
+static struct header **spare_list(struct memory *memory, size_t bytes)
+{
+    const size_t index = (bytes - 1) / GRAIN;
+    return index < SMALL_SIZES ? &memory->spare[index] : NULL;
+}
+
+static size_t footprint(const struct header *header)
+{
+    return sizeof *header + header_bytes(header);
+}
+
+void *loclin_alloc_slow(struct loclin_context *me, size_t bytes)
+{
+    struct loclin_handle *handle = handle_of(me);
+    struct loclin *container = handle->container;
+    struct memory *memory = &handle->memory;
+    if (!memory->reclaims)
+        return handle == &container->setup ? alloc_region(container, bytes) : NULL;
+
+    struct header **spare = spare_list(memory, bytes);
+    if (!spare)
+        return loclin_heap_alloc(&container->options.allocator, bytes);
+    struct header *header = *spare;
+    if (!header)
+        return loclin_heap_alloc(&container->options.allocator, round_up(bytes, GRAIN));
+    *spare = header->next;
+    memory->spare_bytes -= footprint(header);
+    return header_block(header);
+}
+
+void *loclin_alloc(struct loclin_context *me, size_t bytes)
+{
+    return memory_alloc(me, bytes);
+}
+
+void loclin_free(struct loclin_context *me, void *block)
+{
+    struct memory *memory = &handle_of(me)->memory;
+    if (!block || !memory->reclaims)
+        return;
+    const struct loclin_options *options = &handle_of(me)->container->options;
+    struct header *header = header_of(block);
+    struct header **spare = spare_list(memory, header_bytes(header));
+    if (spare && memory->spare_bytes + footprint(header) <= options->cache_bytes) {
+        memory->spare_bytes += footprint(header);
+        header_push(spare, header);
+    } else {
+        loclin_heap_free(&options->allocator, block);
+    }
+}
+
+void loclin_retire(struct loclin_context *me, void *block)
+{
+    struct loclin_handle *handle = handle_of(me);
+    struct memory *memory = &handle->memory;
+    if (!memory->reclaims)
+        return;
+    header_push(&memory->retired, header_of(block));
+    memory->retired_bytes += footprint(header_of(block));
+    if (memory->retired_bytes >= handle->container->options.cache_bytes)
+        loclin_hazard_scan(handle);
+}
+
+/* Leaves blocks that others still name to whoever scans next. */
+static void abandon(struct loclin *container, struct header *list)
+{
+    while (list) {
+        struct header *header = list;
+        list = header->next;
+        header->next = atomic_load(&container->orphans);
+        while (!atomic_compare_exchange_weak(&container->orphans, &header->next, header))
+            continue;
+    }
+}
+
+void loclin_memory_leave(struct loclin_handle *handle)
+{
+    struct memory *memory = &handle->memory;
+    memory->arena_next = memory->arena_end = 0;
+    if (!memory->reclaims)
+        return;
+    /* Release pairs with the scan's load: our reads of a block come before its free. */
+    for (uint32_t i = 0; i < LOCLIN_HAZARDS; i++)
+        atomic_store_explicit(&memory->hazards[i], NULL, memory_order_release);
+    loclin_hazard_scan(handle);
+    abandon(handle->container, memory->retired);
+    memory->retired = NULL;
+    for (uint32_t i = 0; i < SMALL_SIZES; i++) {
+        loclin_heap_free_list(&handle->container->options.allocator, memory->spare[i]);
+        memory->spare[i] = NULL;
+    }
+    memory->spare_bytes = 0;
+}

@@ -1,0 +1,84 @@
+/* The two memory policies behind one interface: inline forms of loclin_alloc, loclin_free,
+ * loclin_protect and loclin_retire, whose contracts are in type.h.
+ *
+ * Under `arena`, allocation moves a pointer and the rest does nothing. Under `reclaim`, blocks
+ * come from the heap and hazard pointers (Michael 2004) say when they may go back. */
+#ifndef LOCLIN_CORE_MEMORY_H
+#define LOCLIN_CORE_MEMORY_H
+
+#include "core/handle.h"
+
+void *loclin_alloc_slow(struct loclin_context *me, size_t bytes);
+
+/* Gives the handle a fresh, prefaulted arena that the container owns. Returns 0 or ENOMEM. */
+int loclin_arena_make(struct loclin_handle *handle);
+
+/* Frees those of the handle's retired blocks, and of the orphans, that no hazard names. */
+void loclin_hazard_scan(struct loclin_handle *handle);
+
+/* Drops the handle's hazards and leaves it holding no memory. */
+void loclin_memory_leave(struct loclin_handle *handle);
+
+static inline size_t round_up(size_t bytes, size_t power_of_two)
+{
+    return (bytes + power_of_two - 1) & ~(power_of_two - 1);
+}
+
+/* The most arena that a block of this size uses, alignment included. */
+static inline size_t arena_cost(size_t bytes)
+{
+    return bytes < CACHE_LINE ? round_up(bytes, GRAIN) : round_up(bytes, CACHE_LINE) + CACHE_LINE;
+}
+
+static inline void *memory_alloc(struct loclin_context *me, size_t bytes)
+{
+    struct memory *memory = &handle_of(me)->memory;
+    const size_t alignment = bytes < CACHE_LINE ? GRAIN : CACHE_LINE;
+    const uintptr_t start = round_up(memory->arena_next, alignment);
+    if (start < memory->arena_end && bytes <= memory->arena_end - start) {
+        memory->arena_next = start + bytes;
+        return (void *)start;
+    }
+    return loclin_alloc_slow(me, bytes);
+}
+
+static inline void memory_free(struct loclin_context *me, void *block)
+{
+    if (handle_of(me)->memory.reclaims)
+        loclin_free(me, block);
+}
+
+static inline void memory_retire(struct loclin_context *me, void *block)
+{
+    if (handle_of(me)->memory.reclaims)
+        loclin_retire(me, block);
+}
+
+/* Whether `block` is safe to use without a word to other threads. */
+static inline bool hazard_covers(struct loclin_context *me, uint32_t hazard, const void *block)
+{
+    struct memory *memory = &handle_of(me)->memory;
+    return !memory->reclaims ||
+           atomic_load_explicit(&memory->hazards[hazard], memory_order_relaxed) == block;
+}
+
+/* Returns true if `block` was protected before the caller loaded it. Otherwise publishes the
+ * hazard and returns false, and the caller must load again:
+ *
+ *     do
+ *         node = atomic_load(&queue->head);
+ *     while (!hazard_holds(me, 0, node));
+ *
+ * Hazards stay up between operations, so that a run of operations on one block pays one fence. An
+ * idle handle therefore pins up to LOCLIN_HAZARDS blocks. */
+static inline bool hazard_holds(struct loclin_context *me, uint32_t hazard, void *block)
+{
+    if (hazard_covers(me, hazard, block) || !block)
+        return true;
+    /* This exchange and the caller's next load, against the unlinking and the scan's load: all
+     * are seq_cst, so either the scan sees the hazard or the caller sees the block gone. */
+    atomic_exchange(&handle_of(me)->memory.hazards[hazard], block);
+    return false;
+}
+
+#endif

@@ -1,0 +1,72 @@
+/* Everything that the library asks of the processor and the system. Virtual threads compile the
+ * library with LOCLIN_VIRTUAL and link their own version of platform.c. */
+#ifndef LOCLIN_CORE_PLATFORM_H
+#define LOCLIN_CORE_PLATFORM_H
+
+#include <pthread.h>
+#include <stdalign.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define CACHE_LINE 64
+
+#define likely(condition) __builtin_expect(!!(condition), 1)
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+
+/* Keeps a slow path out of line, so that its caller needs no stack frame. */
+#define SLOW_PATH __attribute__((noinline))
+
+/* Two words that change together. ThreadSanitizer emulates the CAS with a lock, so once the pair
+ * is shared, write it by wide_cas only, and acquire through `low`. */
+struct wide {
+    alignas(16) _Atomic uint64_t low;
+    _Atomic uint64_t high;
+};
+
+/* Sequentially consistent. The __sync builtin is inline where the C11 form calls libatomic. */
+static inline bool wide_cas(struct wide *pair, uint64_t old_low, uint64_t old_high,
+                            uint64_t new_low, uint64_t new_high)
+{
+    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "`low` must be the lower half");
+    return __sync_bool_compare_and_swap((__uint128_t *)pair, (__uint128_t)old_high << 64 | old_low,
+                                        (__uint128_t)new_high << 64 | new_low);
+}
+
+struct lock {
+    pthread_mutex_t mutex;
+};
+
+void loclin_lock_init(struct lock *lock);
+void loclin_lock_destroy(struct lock *lock);
+void loclin_lock(struct lock *lock);
+bool loclin_try_lock(struct lock *lock);
+void loclin_unlock(struct lock *lock);
+
+/* One step of a short spin. */
+void loclin_pause(void);
+
+/* One step of a wait for a thread that may not be running. */
+void loclin_yield(void);
+
+/* Monotonic across threads. */
+uint64_t loclin_clock_ns(void);
+
+/* Uniform below `bound`, from a SplitMix64 step (Steele, Lea and Flood 2014) cut to one round. */
+static inline uint32_t random_step(uint64_t *state, uint32_t bound)
+{
+    const uint64_t bits = *state += 0x9e3779b97f4a7c15;
+    return (uint32_t)((((bits ^ bits >> 30) * 0xbf58476d1ce4e5b9 >> 32) * bound) >> 32);
+}
+
+/* A structure's random choice, which a virtual scheduler may want to make itself. */
+#ifdef LOCLIN_VIRTUAL
+uint32_t loclin_choose(uint64_t *state, uint32_t bound);
+#else
+static inline uint32_t loclin_choose(uint64_t *state, uint32_t bound)
+{
+    return random_step(state, bound);
+}
+#endif
+
+#endif
