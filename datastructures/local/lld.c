@@ -1,0 +1,216 @@
+#include "local/lld.h"
+
+#include "core/memory.h"
+#include "local/segment.h"
+
+#include <errno.h>
+
+struct lld {
+    remove_function *remove; /* the backends' */
+    bool linearizable_empty;
+    uint32_t run_length;
+    struct segment segment;
+};
+
+/* Runs once a handle: later inserts go straight to the backend. */
+int loclin_lld_insert(void *self, struct loclin_context *me, uint64_t value)
+{
+    struct lld *lld = self;
+    struct loclin_handle *handle = handle_of(me);
+    struct segment_node *node = loclin_segment_announce(&lld->segment, me);
+    if (!node)
+        return ENOMEM;
+    handle->seat.node = node;
+    handle->seat.own = handle->insert_target = node->backend;
+    handle->insert = lld->segment.type->insert;
+    return handle->insert(node->backend, me, value);
+}
+
+void loclin_lld_detach(void *self, struct loclin_context *me)
+{
+    const struct lld *lld = self;
+    struct segment_node *node = handle_of(me)->seat.node;
+    if (!node)
+        return;
+    if (lld->segment.type->detach)
+        lld->segment.type->detach(node->backend, me);
+    segment_terminate(node);
+}
+
+/* The slots that one scan visits, and the version under which it may trust them. */
+struct range {
+    uint64_t version;
+    uint32_t length, start;
+};
+
+/* What a pass over the range saw. Sums stand in for the paper's array of states, so a remove
+ * needs no memory: states never decrease, so their sum stays the same only if each does, and of
+ * the nodes at most one is exchanged under a version, which changes the sum of their addresses. */
+struct pass {
+    uint64_t value; /* if found, in `backend` at `slot` */
+    void *backend;
+    uint32_t slot;
+    bool valid;
+    uint64_t states, nodes;
+};
+
+static inline struct pass visit_all(struct segment *segment, struct loclin_context *me,
+                                    struct range range, remove_function *visit)
+{
+    struct pass pass = {.slot = range.start};
+    for (uint32_t left = range.length; left; left--) {
+        struct segment_node *node = atomic_load(&segment->slots[pass.slot]);
+        if (!node)
+            return pass;
+        /* In this order: a node that was dead and then empty stays empty until it is revived. */
+        const bool alive = atomic_load(&node->alive);
+        const struct loclin_result result = visit(node->backend, me);
+        if (result.value) {
+            pass.value = result.value;
+            pass.backend = node->backend;
+            return pass;
+        }
+        if (!alive && loclin_segment_clean_up(segment, pass.slot, range.version))
+            return pass;
+        pass.states += result.state;
+        pass.nodes += (uintptr_t)node;
+        if (++pass.slot == range.length)
+            pass.slot = 0;
+    }
+    pass.valid = atomic_load(&segment->version) == range.version;
+    return pass;
+}
+
+static inline struct range choose_range(struct lld *lld, struct loclin_context *me)
+{
+    const struct seat *seat = &handle_of(me)->seat;
+    struct range range;
+    range.version = atomic_load(&lld->segment.version);
+    range.length = atomic_load(&lld->segment.length);
+    if (seat->run)
+        range.start = seat->next_start < range.length ? seat->next_start : 0;
+    else
+        range.start = random_below(me, range.length);
+    return range;
+}
+
+/* Applies `visit` to backends until one yields a value, or all are empty. For LL+D a second pass
+ * with the same states proves that they were all empty at once, between the two passes. */
+static inline struct pass scan(struct lld *lld, struct loclin_context *me, remove_function *visit)
+{
+    for (;;) {
+        const struct range range = choose_range(lld, me);
+        const struct pass first = visit_all(&lld->segment, me, range, visit);
+        if (first.value || (first.valid && !lld->linearizable_empty))
+            return first;
+        if (!first.valid)
+            continue;
+        const struct pass second = visit_all(&lld->segment, me, range, visit);
+        if (second.value ||
+            (second.valid && second.states == first.states && second.nodes == first.nodes))
+            return second;
+    }
+}
+
+static SLOW_PATH struct loclin_result remove_elsewhere(struct lld *lld, struct loclin_context *me)
+{
+    struct seat *seat = &handle_of(me)->seat;
+    if (seat->run_left) {
+        const struct loclin_result result = lld->remove(seat->run, me);
+        seat->run_left = result.value ? seat->run_left - 1 : 0;
+        if (result.value)
+            return result;
+    }
+    const struct pass pass = scan(lld, me, lld->remove);
+    if (pass.value && lld->run_length) {
+        seat->run = pass.backend;
+        seat->run_left = lld->run_length - 1;
+        seat->next_start = pass.slot + 1;
+    }
+    return (struct loclin_result){.value = pass.value};
+}
+
+struct loclin_result loclin_lld_remove(void *self, struct loclin_context *me)
+{
+    struct lld *lld = self;
+    void *own = handle_of(me)->seat.own;
+    if (own) {
+        const struct loclin_result result = lld->remove(own, me);
+        if (result.value)
+            return result;
+    }
+    return remove_elsewhere(lld, me);
+}
+
+struct loclin_result loclin_lld_peek(void *self, struct loclin_context *me)
+{
+    struct lld *lld = self;
+    remove_function *peek = lld->segment.type->peek;
+    void *own = handle_of(me)->seat.own;
+    const uint64_t value = own ? peek(own, me).value : 0;
+    return (struct loclin_result){.value = value ? value : scan(lld, me, peek).value};
+}
+
+uint64_t loclin_lld_local_size(void *self, struct loclin_context *me)
+{
+    const struct lld *lld = self;
+    void *own = handle_of(me)->seat.own;
+    return own ? lld->segment.type->size(own, me) : 0;
+}
+
+/* Walks all nodes rather than the array, where compaction could show one of them twice. */
+uint64_t loclin_lld_size(void *self, struct loclin_context *me)
+{
+    struct lld *lld = self;
+    uint64_t size = 0;
+    for (struct segment_node *node = atomic_load(&lld->segment.newest); node; node = node->older)
+        size += lld->segment.type->size(node->backend, me);
+    return size;
+}
+
+void *loclin_lld_create_with_runs(const struct loclin_type *type,
+                                  const struct loclin_options *options, struct loclin_context *me,
+                                  uint32_t run_length)
+{
+    struct lld *lld = memory_alloc(me, sizeof *lld);
+    if (!lld || loclin_segment_init(&lld->segment, type->backend, options, me) != 0) {
+        memory_free(me, lld);
+        return NULL;
+    }
+    lld->remove = type->backend->remove;
+    lld->linearizable_empty = type->traits & LOCLIN_LINEARIZABLE_POOL;
+    lld->run_length = run_length;
+    return lld;
+}
+
+void *loclin_lld_create(const struct loclin_type *type, const struct loclin_options *options,
+                        struct loclin_context *me)
+{
+    return loclin_lld_create_with_runs(type, options, me, 0);
+}
+
+void loclin_lld_destroy(void *self, struct loclin_context *me)
+{
+    struct lld *lld = self;
+    loclin_segment_destroy(&lld->segment, me);
+    memory_free(me, lld);
+}
+
+int loclin_type_wrap(struct loclin_type *wrapper, const struct loclin_type *backend,
+                     bool linearizable_empty)
+{
+    if (backend->condition != LOCLIN_LINEARIZABLE || backend->attach ||
+        (linearizable_empty && !(backend->traits & LOCLIN_STATEFUL)))
+        return EINVAL;
+    const uint32_t inherited = backend->traits & ~(LOCLIN_STATEFUL | LOCLIN_LINEARIZABLE_POOL);
+    *wrapper = (struct loclin_type){
+        .spec = backend->spec,
+        .progress = backend->progress,
+        .family = backend->family,
+        .traits = inherited | LOCLIN_JOINS | (linearizable_empty ? LOCLIN_LINEARIZABLE_POOL : 0),
+        .create = loclin_lld_create,
+        .remove = loclin_lld_remove,
+        LLD_OVER(backend),
+    };
+    return 0;
+}
