@@ -1,0 +1,170 @@
+/* The functions that gcc and clang call from code compiled with -fsanitize=thread, in place of
+ * ThreadSanitizer's. Only one virtual thread runs at a time, so plain code is atomic here. */
+#include "virtual/hooks.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+/* The compiler declares these in the code that it instruments, and nobody else calls them. */
+#pragma GCC diagnostic ignored "-Wmissing-prototypes"
+
+static uint32_t instrumented_files;
+
+uint32_t virtual_instrumented_files(void)
+{
+    return instrumented_files;
+}
+
+void __tsan_init(void)
+{
+    instrumented_files++;
+}
+
+void __tsan_func_entry(const void *caller)
+{
+    (void)caller;
+}
+
+void __tsan_func_exit(void)
+{
+}
+
+static inline void report_plain(const void *address, size_t bytes, enum access kind,
+                                const void *site)
+{
+    if (bytes && !virtual_on_own_stack(address)) {
+        virtual_self.site = site;
+        scheduler_access(address, bytes, kind);
+    }
+}
+
+#define PLAIN(name, bytes, kind)                    \
+    void __tsan_##name(const void *address)         \
+    {                                               \
+        report_plain(address, bytes, kind, CALLER); \
+    }
+
+#define PLAIN_OF_SIZE(bytes)                         \
+    PLAIN(read##bytes, bytes, ACCESS_READ)           \
+    PLAIN(write##bytes, bytes, ACCESS_WRITE)         \
+    PLAIN(unaligned_read##bytes, bytes, ACCESS_READ) \
+    PLAIN(unaligned_write##bytes, bytes, ACCESS_WRITE)
+
+PLAIN_OF_SIZE(1)
+PLAIN_OF_SIZE(2)
+PLAIN_OF_SIZE(4)
+PLAIN_OF_SIZE(8)
+PLAIN_OF_SIZE(16)
+PLAIN(vptr_read, sizeof(void *), ACCESS_READ)
+PLAIN(vptr_update, sizeof(void *), ACCESS_WRITE)
+
+void __tsan_read_range(const void *address, size_t bytes)
+{
+    report_plain(address, bytes, ACCESS_READ, CALLER);
+}
+
+void __tsan_write_range(const void *address, size_t bytes)
+{
+    report_plain(address, bytes, ACCESS_WRITE, CALLER);
+}
+
+/* Newer compilers call these three themselves; for the others, virtual.mk renames the calls. */
+void *__tsan_memset(void *to, int byte, size_t bytes)
+{
+    report_plain(to, bytes, ACCESS_WRITE, CALLER);
+    return memset(to, byte, bytes);
+}
+
+#define COPY(name)                                                \
+    void *__tsan_##name(void *to, const void *from, size_t bytes) \
+    {                                                             \
+        report_plain(from, bytes, ACCESS_READ, CALLER);           \
+        report_plain(to, bytes, ACCESS_WRITE, CALLER);            \
+        return memmove(to, from, bytes);                          \
+    }
+
+COPY(memcpy)
+COPY(memmove)
+
+void __tsan_atomic_thread_fence(int order)
+{
+    if (order == memory_order_seq_cst && virtual_running())
+        scheduler_fence();
+}
+
+void __tsan_atomic_signal_fence(int order)
+{
+    (void)order;
+}
+
+typedef uint8_t word8;
+typedef uint16_t word16;
+typedef uint32_t word32;
+typedef uint64_t word64;
+typedef __uint128_t word128;
+
+#define UPDATE(bits, name, result)                                                            \
+    word##bits __tsan_atomic##bits##_##name(word##bits *address, word##bits value, int order) \
+    {                                                                                         \
+        (void)order;                                                                          \
+        report_atomic(address, sizeof *address, ACCESS_UPDATE, CALLER);                       \
+        const word##bits old = *address;                                                      \
+        *address = (word##bits)(result);                                                      \
+        return old;                                                                           \
+    }
+
+#define CAS(bits, name)                                                                           \
+    int __tsan_atomic##bits##_##name(word##bits *address, word##bits *expected, word##bits value, \
+                                     int order, int failure_order)                                \
+    {                                                                                             \
+        (void)order, (void)failure_order;                                                         \
+        const word##bits wanted = *expected;                                                      \
+        const word##bits old = cas##bits(address, wanted, value, CALLER);                         \
+        if (old != wanted)                                                                        \
+            *expected = old;                                                                      \
+        return old == wanted;                                                                     \
+    }
+
+#define ATOMIC_OF_SIZE(bits)                                                                       \
+    word##bits __tsan_atomic##bits##_load(const word##bits *address, int order)                    \
+    {                                                                                              \
+        (void)order;                                                                               \
+        report_atomic(address, sizeof *address, ACCESS_LOAD, CALLER);                              \
+        return *address;                                                                           \
+    }                                                                                              \
+    void __tsan_atomic##bits##_store(word##bits *address, word##bits value, int order)             \
+    {                                                                                              \
+        const enum access kind = order == memory_order_seq_cst ? ACCESS_UPDATE : ACCESS_STORE;     \
+        report_atomic(address, sizeof *address, kind, CALLER);                                     \
+        *address = value;                                                                          \
+    }                                                                                              \
+    static inline word##bits cas##bits(word##bits *address, word##bits expected, word##bits value, \
+                                       const void *site)                                           \
+    {                                                                                              \
+        report_atomic(address, sizeof *address, ACCESS_CAS, site);                                 \
+        const word##bits old = *address;                                                           \
+        if (report_cas(address, old == expected))                                                  \
+            *address = value;                                                                      \
+        return old;                                                                                \
+    }                                                                                              \
+    word##bits __tsan_atomic##bits##_compare_exchange_val(                                         \
+        word##bits *address, word##bits expected, word##bits value, int order, int failure_order)  \
+    {                                                                                              \
+        (void)order, (void)failure_order;                                                          \
+        return cas##bits(address, expected, value, CALLER);                                        \
+    }                                                                                              \
+    CAS(bits, compare_exchange_strong)                                                             \
+    CAS(bits, compare_exchange_weak)                                                               \
+    UPDATE(bits, exchange, value)                                                                  \
+    UPDATE(bits, fetch_add, old + value)                                                           \
+    UPDATE(bits, fetch_sub, old - value)                                                           \
+    UPDATE(bits, fetch_and, (old & value))                                                         \
+    UPDATE(bits, fetch_or, old | value)                                                            \
+    UPDATE(bits, fetch_xor, old ^ value)                                                           \
+    UPDATE(bits, fetch_nand, ~(old & value))
+
+ATOMIC_OF_SIZE(8)
+ATOMIC_OF_SIZE(16)
+ATOMIC_OF_SIZE(32)
+ATOMIC_OF_SIZE(64)
+ATOMIC_OF_SIZE(128)

@@ -1,0 +1,34 @@
+/* The ways from instrumented code into the scheduler. */
+#ifndef VIRTUAL_HOOKS_H
+#define VIRTUAL_HOOKS_H
+
+#include "virtual/scheduler.h"
+
+/* How many instrumented source files the program holds. Loading a plug-in raises it exactly if the
+ * plug-in was built for virtual threads. */
+uint32_t virtual_instrumented_files(void);
+
+#define CALLER __builtin_return_address(0)
+
+static inline bool virtual_running(void)
+{
+    return virtual_self.id != VIRTUAL_HOST;
+}
+
+static inline void report_atomic(const void *address, size_t bytes, enum access kind,
+                                 const void *site)
+{
+    if (virtual_running()) {
+        virtual_self.site = site;
+        scheduler_access(address, bytes, kind);
+    }
+}
+
+static inline bool report_cas(const void *address, bool succeeded)
+{
+    if (!succeeded && virtual_running())
+        scheduler_cas_failed(address);
+    return succeeded;
+}
+
+#endif

@@ -1,0 +1,46 @@
+/* What instrumented code tells its scheduler. A program links exactly one implementation, so these
+ * are direct calls. Each of them may call virtual_switch.
+ *
+ * Code that runs on the host reports nothing, but for the clock and random choices. */
+#ifndef VIRTUAL_SCHEDULER_H
+#define VIRTUAL_SCHEDULER_H
+
+#include "virtual/thread.h"
+
+#include <stddef.h>
+
+/* Those from ACCESS_WRITE on need the location to themselves. */
+enum access {
+    ACCESS_READ,   /* plain */
+    ACCESS_LOAD,   /* atomic */
+    ACCESS_WRITE,  /* plain */
+    ACCESS_STORE,  /* atomic, and weaker than seq_cst */
+    ACCESS_UPDATE, /* exchange, fetch-and-add and the like, a seq_cst store, or an unlock */
+    ACCESS_CAS,    /* or an attempt at a lock; a weak CAS never fails spuriously */
+};
+
+/* The access happens as soon as this returns. A plain one may have any size and alignment, and is
+ * not reported if it goes to the thread's own stack. */
+void scheduler_access(const void *address, size_t bytes, enum access kind);
+
+/* Follows the scheduler_access of that CAS. */
+void scheduler_cas_failed(const void *address);
+
+/* A seq_cst fence. */
+void scheduler_fence(void);
+
+/* The caller found `lock` taken, and tries again when this returns. */
+void scheduler_block(const void *lock);
+
+/* The caller has just released `lock`. */
+void scheduler_wake(const void *lock);
+
+/* loclin_pause, loclin_yield, loclin_clock_ns and loclin_choose. */
+void scheduler_pause(void);
+void scheduler_yield(void);
+uint64_t scheduler_clock_ns(void);
+
+/* Returns a number below `bound`. `drawn` is the one that the structure's generator gave. */
+uint32_t scheduler_choose(uint32_t drawn, uint32_t bound);
+
+#endif
