@@ -79,9 +79,5 @@ void loclin_hazard_scan(struct loclin_handle *handle)
 
 void *loclin_protect(struct loclin_context *me, uint32_t hazard, const void *source)
 {
-    void *block;
-    do
-        block = atomic_load((_Atomic(void *) *)source);
-    while (!hazard_holds(me, hazard, block));
-    return block;
+    return memory_protect(me, hazard, source);
 }

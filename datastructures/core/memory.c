@@ -112,9 +112,8 @@ void loclin_memory_leave(struct loclin_handle *handle)
     memory->arena_next = memory->arena_end = 0;
     if (!memory->reclaims)
         return;
-    /* Release pairs with the scan's load: our reads of a block come before its free. */
     for (uint32_t i = 0; i < LOCLIN_HAZARDS; i++)
-        atomic_store_explicit(&memory->hazards[i], NULL, memory_order_release);
+        hazard_drop(&handle->context, i);
     loclin_hazard_scan(handle);
     abandon(handle->container, memory->retired);
     memory->retired = NULL;

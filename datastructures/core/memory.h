@@ -63,11 +63,7 @@ static inline bool hazard_covers(struct loclin_context *me, uint32_t hazard, con
 }
 
 /* Returns true if `block` was protected before the caller loaded it. Otherwise publishes the
- * hazard and returns false, and the caller must load again:
- *
- *     do
- *         node = atomic_load(&queue->head);
- *     while (!hazard_holds(me, 0, node));
+ * hazard and returns false, and the caller must load again.
  *
  * Hazards stay up between operations, so that a run of operations on one block pays one fence. An
  * idle handle therefore pins up to LOCLIN_HAZARDS blocks. */
@@ -79,6 +75,22 @@ static inline bool hazard_holds(struct loclin_context *me, uint32_t hazard, void
      * are seq_cst, so either the scan sees the hazard or the caller sees the block gone. */
     atomic_exchange(&handle_of(me)->memory.hazards[hazard], block);
     return false;
+}
+
+static inline void hazard_drop(struct loclin_context *me, uint32_t hazard)
+{
+    /* Release pairs with the scan's load: our reads of the block come before its free. */
+    atomic_store_explicit(&handle_of(me)->memory.hazards[hazard], NULL, memory_order_release);
+}
+
+/* `source` points to an atomic pointer of any type. */
+static inline void *memory_protect(struct loclin_context *me, uint32_t hazard, const void *source)
+{
+    void *block;
+    do
+        block = atomic_load((_Atomic(void *) *)source);
+    while (!hazard_holds(me, hazard, block));
+    return block;
 }
 
 #endif

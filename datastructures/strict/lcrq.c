@@ -141,16 +141,6 @@ static uint64_t ring_dequeue(struct ring *ring, uint64_t cells, bool look_first)
     }
 }
 
-static struct ring *protect(struct loclin_context *me, uint32_t hazard,
-                            _Atomic(struct ring *) *source)
-{
-    struct ring *ring;
-    do
-        ring = atomic_load(source);
-    while (!hazard_holds(me, hazard, ring));
-    return ring;
-}
-
 /* Tries to put a ring that holds `value` after a closed one. Returns 0, ENOMEM, or EAGAIN if
  * another enqueuer was first; the loser keeps its ring in me->local for the next time. */
 static SLOW_PATH int append(struct queue *queue, struct loclin_context *me, struct ring *closed,
@@ -175,7 +165,7 @@ static int enqueue(void *self, struct loclin_context *me, uint64_t value)
 {
     struct queue *queue = self;
     for (;;) {
-        struct ring *ring = protect(me, TAIL_HAZARD, &queue->tail);
+        struct ring *ring = memory_protect(me, TAIL_HAZARD, &queue->tail);
         struct ring *next = atomic_load(&ring->next);
         if (next) {
             atomic_compare_exchange_strong(&queue->tail, &ring, next);
@@ -194,7 +184,7 @@ static struct loclin_result dequeue(void *self, struct loclin_context *me)
     struct queue *queue = self;
     bool *saw_empty = &handle_of(me)->saw_empty;
     for (;;) {
-        struct ring *ring = protect(me, HEAD_HAZARD, &queue->head);
+        struct ring *ring = memory_protect(me, HEAD_HAZARD, &queue->head);
         uint64_t value = ring_dequeue(ring, queue->cells, *saw_empty);
         struct ring *next = value ? NULL : atomic_load(&ring->next);
         /* Values may have arrived between our look and the closing of the ring. */

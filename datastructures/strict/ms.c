@@ -20,16 +20,6 @@ struct queue {
     alignas(CACHE_LINE) _Atomic(struct node *) tail; /* the last node or the one before it */
 };
 
-static struct node *protect(struct loclin_context *me, uint32_t hazard,
-                            _Atomic(struct node *) *source)
-{
-    struct node *node;
-    do
-        node = atomic_load(source);
-    while (!hazard_holds(me, hazard, node));
-    return node;
-}
-
 static struct node *new_node(struct loclin_context *me, uint64_t value)
 {
     struct node *node = memory_alloc(me, sizeof *node);
@@ -48,7 +38,7 @@ static int enqueue(void *self, struct loclin_context *me, uint64_t value)
     if (!node)
         return ENOMEM;
     for (;;) {
-        struct node *tail = protect(me, TAIL_HAZARD, &queue->tail);
+        struct node *tail = memory_protect(me, TAIL_HAZARD, &queue->tail);
         struct node *next = atomic_load(&tail->next);
         node->number = tail->number + 1;
         /* Linearization point. */
@@ -63,7 +53,7 @@ static int enqueue(void *self, struct loclin_context *me, uint64_t value)
 static inline struct node *front(struct queue *queue, struct loclin_context *me, struct node **head)
 {
     for (;;) {
-        *head = protect(me, HEAD_HAZARD, &queue->head);
+        *head = memory_protect(me, HEAD_HAZARD, &queue->head);
         /* Linearization point of "empty": a node without a successor is still the head. */
         struct node *next = atomic_load(&(*head)->next);
         if (!next)
@@ -105,9 +95,9 @@ static struct loclin_result peek(void *self, struct loclin_context *me)
 static uint64_t size(void *self, struct loclin_context *me)
 {
     struct queue *queue = self;
-    const uint64_t dequeued = protect(me, HEAD_HAZARD, &queue->head)->number;
-    struct node *tail = protect(me, TAIL_HAZARD, &queue->tail);
-    return tail->number + (atomic_load(&tail->next) != NULL) - dequeued;
+    const struct node *head = memory_protect(me, HEAD_HAZARD, &queue->head);
+    struct node *tail = memory_protect(me, TAIL_HAZARD, &queue->tail);
+    return tail->number + (atomic_load(&tail->next) != NULL) - head->number;
 }
 
 static void *create(const struct loclin_type *type, const struct loclin_options *options,
