@@ -3,6 +3,7 @@
 
 extern const struct loclin_type loclin_ms, loclin_lcrq, loclin_lock_queue, loclin_treiber,
     loclin_lock_stack;
+extern const struct loclin_type loclin_ll_queue, loclin_ll_stack;
 
 static const struct loclin_type *const types[] = {
     &loclin_ms,
@@ -15,6 +16,8 @@ static const struct loclin_type *const types[] = {
     LLD(treiber, "Treiber", STACK, 0),
     LLPD(ms, "MS", QUEUE),
     LLPD(treiber, "Treiber", STACK),
+    &loclin_ll_queue,
+    &loclin_ll_stack,
 };
 
 const struct loclin_type *loclin_type_at(size_t index)

@@ -24,6 +24,23 @@ remove_function loclin_lld_remove, loclin_lld_peek;
 uint64_t loclin_lld_size(void *self, struct loclin_context *me);
 uint64_t loclin_lld_local_size(void *self, struct loclin_context *me);
 
+/* loclin_lld_remove with the backend's usual case inlined. `attempt` returns a value, or 0 if it
+ * meets anything else, in which case the general path starts afresh. */
+static inline struct loclin_result
+lld_remove_inline(void *self, struct loclin_context *me,
+                  uint64_t attempt(void *backend, struct loclin_context *me, bool own))
+{
+    struct seat *seat = &handle_of(me)->seat;
+    uint64_t value = 0;
+    if (seat->own) {
+        value = attempt(seat->own, me, true);
+    } else if (seat->run_left) {
+        value = attempt(seat->run, me, false);
+        seat->run_left -= value != 0;
+    }
+    return likely(value) ? (struct loclin_result){.value = value} : loclin_lld_remove(self, me);
+}
+
 /* The part of a descriptor that every LLD has; `create` and `remove` may be specialised. */
 #define LLD_OVER(base)                                                                 \
     .condition = LOCLIN_LOCAL, .backend = (base), .destroy = loclin_lld_destroy,       \

@@ -1,0 +1,244 @@
+/* ll_stack: LL+D over single-producer stacks made of blocks.
+ * Locally linearizable, a linearizable pool, and lock-free apart from a handle's first insert.
+ *
+ * A backend is the array stack of Afek, Gafni and Morrison (2007). A push stores its value and
+ * then raises the top, which nobody else writes. A pop reads the top, and goes down swapping slots
+ * for 0 until it gets a value: everything above that value was taken first.
+ *
+ * Three things keep that short and bounded. A push first comes down over taken slots and reuses
+ * them; a pop that meets such a late value overlaps its push, so the two cancel out wherever they
+ * are. Pops leave a note of how far down they got. And a full block is sealed: it moves to a
+ * Treiber stack of blocks, gets no more values, and is unlinked once it is empty. */
+#include "local/blocks.h"
+
+#include <errno.h>
+
+enum { OPEN_HAZARD, SEALED_HAZARD };
+
+/* A mark is the backend's number of pushes << HEIGHT_BITS | a number of slots. */
+enum { HEIGHT_BITS = 8, HEIGHT_MASK = (1 << HEIGHT_BITS) - 1 };
+_Static_assert((int)MOST_SLOTS <= HEIGHT_MASK, "a mark must hold any height");
+
+struct block {
+    _Atomic uint64_t top;  /* a mark: the height after the last push into this block */
+    _Atomic uint64_t note; /* a mark: until the next push, all from that height up is taken */
+    struct block *below;   /* constant once sealed */
+    uint32_t capacity;
+    _Atomic uint32_t links; /* it is retired when it has left both `open` and `sealed` */
+    alignas(CACHE_LINE) _Atomic uint64_t slots[];
+};
+
+struct stack {
+    alignas(CACHE_LINE) _Atomic(struct block *) open; /* only the producer writes it */
+    _Atomic(struct block *) sealed;
+    /* The producer's copies, on a line that consumers leave alone. */
+    alignas(CACHE_LINE) struct block *block;
+    uint64_t top;
+    uint64_t capacity;
+};
+
+static uint64_t height_of(uint64_t mark)
+{
+    return mark & HEIGHT_MASK;
+}
+
+static uint64_t with_height(uint64_t mark, uint64_t height)
+{
+    return mark - height_of(mark) + height;
+}
+
+/* The top, lowered by the note if that is about the same push. */
+static inline uint64_t read_top(struct block *block)
+{
+    const uint64_t top = atomic_load(&block->top);
+    const uint64_t note = atomic_load(&block->note);
+    return (top ^ note) <= HEIGHT_MASK ? note : top;
+}
+
+/* Racing notes may overwrite each other in any order: each is true. */
+static void leave_note(struct block *block, uint64_t mark)
+{
+    /* Release pairs with read_top: who trusts the note comes after the pops that it reports. */
+    atomic_store_explicit(&block->note, mark, memory_order_release);
+}
+
+static uint64_t skip_taken(struct block *block, uint64_t mark)
+{
+    while (height_of(mark) && !atomic_load(&block->slots[height_of(mark) - 1]))
+        mark--;
+    return mark;
+}
+
+/* Takes the slot under `mark`, whose height is not 0. Returns 0 if it was taken already. */
+static inline uint64_t take_under(struct block *block, uint64_t mark)
+{
+    const uint64_t value = atomic_exchange(&block->slots[height_of(mark) - 1], 0);
+    leave_note(block, mark - 1);
+    return value;
+}
+
+/* Takes the highest value under `mark`, or returns 0. */
+static uint64_t take_highest(struct block *block, uint64_t mark)
+{
+    for (; height_of(mark); mark--) {
+        mark = skip_taken(block, mark);
+        if (!height_of(mark)) {
+            leave_note(block, mark);
+            break;
+        }
+        const uint64_t value = take_under(block, mark);
+        if (value)
+            return value;
+    }
+    return 0;
+}
+
+static void drop_link(struct loclin_context *me, struct block *block)
+{
+    if (atomic_fetch_sub(&block->links, 1) == 1)
+        memory_retire(me, block);
+}
+
+/* The highest sealed block that still has a value, or NULL. Unlinks the empty ones above it. */
+static struct block *highest_sealed(struct stack *stack, struct loclin_context *me)
+{
+    for (;;) {
+        struct block *block = protect_block(stack, me, SEALED_HAZARD, &stack->sealed);
+        if (!block || height_of(skip_taken(block, read_top(block))))
+            return block;
+        if (atomic_compare_exchange_strong(&stack->sealed, &block, block->below))
+            drop_link(me, block);
+    }
+}
+
+static struct loclin_result pop(void *self, struct loclin_context *me)
+{
+    struct stack *stack = self;
+    struct block *block = protect_block(stack, me, OPEN_HAZARD, &stack->open);
+    const uint64_t top = read_top(block);
+    uint64_t value = take_highest(block, top);
+    while (!value && (block = highest_sealed(stack, me)))
+        value = take_highest(block, read_top(block));
+    return (struct loclin_result){value, top >> HEIGHT_BITS};
+}
+
+/* The usual case of `pop`, without a loop or a call. */
+static inline uint64_t try_pop(void *self, struct loclin_context *me, bool own)
+{
+    struct stack *stack = self;
+    struct block *block = atomic_load(&stack->open);
+    if (unlikely(!hazard_covers(me, first_hazard(own) + OPEN_HAZARD, block)))
+        return 0;
+    uint64_t top = read_top(block);
+    if (likely(height_of(top)))
+        return take_under(block, top);
+    block = atomic_load(&stack->sealed);
+    if (!block || !hazard_covers(me, first_hazard(own) + SEALED_HAZARD, block))
+        return 0;
+    top = read_top(block);
+    return height_of(top) ? take_under(block, top) : 0;
+}
+
+/* Returns false for lack of memory. The block is not yet visible to consumers. */
+static bool start_block(struct stack *stack, struct loclin_context *me, uint32_t capacity)
+{
+    struct block *block = zeroed_block(me, capacity);
+    if (!block)
+        return false;
+    stack->block = block;
+    stack->capacity = block->capacity = capacity;
+    stack->top = with_height(stack->top, 0);
+    atomic_init(&block->links, 2);
+    return true;
+}
+
+static inline void put(struct stack *stack, uint64_t mark, uint64_t value)
+{
+    struct block *block = stack->block;
+    const uint64_t top = stack->top = mark + (1 << HEIGHT_BITS) + 1;
+    /* A pop may swap the value out before it has seen the new top, so both stores release: the
+     * first to take_under, the second to read_top. */
+    atomic_store_explicit(&block->slots[height_of(mark)], value, memory_order_release);
+    atomic_store_explicit(&block->top, top, memory_order_release);
+}
+
+static SLOW_PATH int seal_and_put(struct stack *stack, struct loclin_context *me, uint64_t value)
+{
+    struct block *full = stack->block;
+    if (!start_block(stack, me, grown_capacity(me, full->capacity)))
+        return ENOMEM;
+    put(stack, stack->top, value);
+    /* Looking for the highest first keeps empty blocks from being buried. */
+    full->below = highest_sealed(stack, me);
+    hazard_drop(me, first_hazard(true) + SEALED_HAZARD); /* an idle producer keeps one block */
+    while (!atomic_compare_exchange_strong(&stack->sealed, &full->below, full))
+        continue;
+    /* After the sealing, so that a pop that starts at the new block finds the old one. */
+    atomic_store(&stack->open, stack->block);
+    drop_link(me, full);
+    return 0;
+}
+
+static int push(void *self, struct loclin_context *me, uint64_t value)
+{
+    struct stack *stack = self;
+    const uint64_t mark = skip_taken(stack->block, stack->top);
+    if (unlikely(height_of(mark) == stack->capacity))
+        return seal_and_put(stack, me, value);
+    put(stack, mark, value);
+    return 0;
+}
+
+static void *create(const struct loclin_type *type, const struct loclin_options *options,
+                    struct loclin_context *me)
+{
+    (void)type;
+    struct stack *stack = memory_alloc(me, sizeof *stack);
+    if (!stack)
+        return NULL;
+    *stack = (struct stack){0};
+    if (!start_block(stack, me, at_most_block_slots(options, FIRST_SLOTS))) {
+        memory_free(me, stack);
+        return NULL;
+    }
+    atomic_init(&stack->open, stack->block);
+    return stack;
+}
+
+static void destroy(void *self, struct loclin_context *me)
+{
+    struct stack *stack = self;
+    for (struct block *below, *block = stack->sealed; block; block = below) {
+        below = block->below;
+        memory_free(me, block);
+    }
+    memory_free(me, stack->block);
+    memory_free(me, stack);
+}
+
+static const struct loclin_type backend = {
+    .insert_bytes = blocks_insert_bytes,
+    .handle_bytes = blocks_handle_bytes,
+    .create = create,
+    .destroy = destroy,
+    .insert = push,
+    .remove = pop,
+};
+
+static struct loclin_result remove_any(void *self, struct loclin_context *me)
+{
+    return lld_remove_inline(self, me, try_pop);
+}
+
+const struct loclin_type loclin_ll_stack = {
+    .name = "ll_stack",
+    .label = "LL stack",
+    .summary = "LL+D over single-producer block stacks",
+    .spec = LOCLIN_STACK,
+    .progress = LOCLIN_LOCK_FREE,
+    .family = LOCLIN_STACK_LIKE,
+    .traits = LOCLIN_JOINS | LOCLIN_LINEARIZABLE_POOL,
+    .create = blocks_create,
+    .remove = remove_any,
+    LLD_OVER(&backend),
+};
