@@ -4,6 +4,9 @@
 
 TEST_SOURCES := $(wildcard tests/*/test_*.c)
 TEST_AREAS := $(sort $(patsubst tests/%/,%,$(dir $(TEST_SOURCES))))
+# These need more than `scripts/setup.sh --dev` installs, or minutes, so `make test` leaves them out.
+OPTIONAL_AREAS := peers install
+DEFAULT_AREAS := $(filter-out $(OPTIONAL_AREAS),$(TEST_AREAS))
 TEST_FLAGS := -Itests $(BENCHMARK_FLAGS)
 TEST_ENVIRONMENT = LOCLIN_BIN='$(abspath $(BIN))' LOCLIN_BUILD='$(abspath $(BUILD))'
 
@@ -18,9 +21,12 @@ library_NEEDS = lib
 LINK_TEST = $(LINK_PROGRAM) -lcmocka
 $(call tests_of,library): LINK_TEST = $(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ -lcmocka $(LDLIBS) -o $@
 
-.PHONY: test test-programs test-packages $(addprefix test-,$(TEST_AREAS))
-test: $(addprefix test-,$(TEST_AREAS)) ## the test suite; test-AREA runs one folder of tests/
-test-programs: $(foreach area,$(TEST_AREAS),$(call tests_of,$(area)))
+.PHONY: test soak test-programs test-packages $(addprefix test-,$(TEST_AREAS))
+test: $(addprefix test-,$(DEFAULT_AREAS)) ## the test suite; test-AREA runs one folder of tests/
+test-programs: $(foreach area,$(DEFAULT_AREAS),$(call tests_of,$(area)))
+
+soak: $(BUILD)/tests/library/test_memory ## the library's memory tests at full size
+	LOCLIN_SOAK=1 $<
 
 test-packages:
 	$(call need,cmocka.h,libcmocka-dev)
