@@ -1,0 +1,88 @@
+#include "checker/history.h"
+
+#include "support/message.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+const char *const spec_names[] = {"queue", "stack", "pool", "deque", NULL};
+
+void history_reserve(struct history *history, size_t count)
+{
+    if (count <= history->capacity)
+        return;
+    history->operations = reallocate(history->operations, count, sizeof *history->operations);
+    history->capacity = count;
+}
+
+void history_append(struct history *history, const struct operation *operation)
+{
+    if (history->count == history->capacity)
+        history_reserve(history, 2 * history->count + 16);
+    history->operations[history->count++] = *operation;
+}
+
+void history_add(struct history *history, uint64_t thread, uint64_t start, uint64_t end,
+                 enum method method, uint64_t value)
+{
+    struct operation operation = {
+        .thread = thread,
+        .start = start,
+        .end = end,
+        .value = value,
+        .line = (uint32_t)history->count + 2,
+        .method = (uint8_t)method,
+        .empty = value == 0 && (method == METHOD_REMOVE || method == METHOD_PEEK),
+    };
+    history_append(history, &operation);
+}
+
+void history_clear(struct history *history)
+{
+    history->count = 0;
+}
+
+void history_free(struct history *history)
+{
+    free(history->operations);
+    *history = (struct history){.spec = history->spec};
+}
+
+static const char *method_name(enum loclin_spec spec, enum method method)
+{
+    switch (method) {
+    case METHOD_INSERT:
+        return spec == LOCLIN_QUEUE ? "enq" : spec == LOCLIN_STACK ? "push" : "ins";
+    case METHOD_REMOVE:
+        return spec == LOCLIN_QUEUE ? "deq" : spec == LOCLIN_STACK ? "pop" : "rem";
+    case METHOD_PEEK:
+        return "peek";
+    case METHOD_SIZE:
+        return "size";
+    default:
+        return "local_size";
+    }
+}
+
+struct call_text history_call(const struct history *history, const struct operation *operation)
+{
+    struct call_text call;
+    const char *method = method_name(history->spec, operation->method);
+    if (operation->empty)
+        snprintf(call.text, sizeof call.text, "%s empty", method);
+    else if (history->signed_values)
+        snprintf(call.text, sizeof call.text, "%s %" PRId64, method, (int64_t)operation->value);
+    else
+        snprintf(call.text, sizeof call.text, "%s %" PRIu64, method, operation->value);
+    return call;
+}
+
+void history_write(const struct history *history, FILE *out)
+{
+    fprintf(out, "# %s\n", spec_names[history->spec]);
+    for (size_t i = 0; i < history->count; i++) {
+        const struct operation *operation = &history->operations[i];
+        fprintf(out, "%" PRIu64 " %" PRIu64 " %" PRIu64 " %s\n", operation->thread,
+                operation->start, operation->end, history_call(history, operation).text);
+    }
+}

@@ -1,0 +1,36 @@
+/* Decides what the rules cannot, by looking for a legal order of the calls. */
+#ifndef CHECKER_SEARCH_H
+#define CHECKER_SEARCH_H
+
+#include "checker/trace.h"
+
+/* Shared by all the searches for one verdict. Dead ends bound the memory, steps the time. */
+struct budget {
+    int64_t dead_ends;
+    int64_t steps;
+};
+
+struct budget budget_create(uint64_t dead_ends, uint32_t calls);
+
+/* Returns whether any is left. */
+bool budget_spend(struct budget *budget, uint64_t steps);
+
+struct goal {
+    enum loclin_spec spec;
+    bool program_order;        /* keep each thread's order instead of real time's */
+    const uint32_t *waits_for; /* optional, by call: another that must come first, or NONE */
+
+    /* For a prefix of a history: the calls that end from position `pending_from` on may be left
+     * out, and `final_size` values must remain. */
+    bool is_prefix;
+    uint32_t pending_from;
+    uint32_t final_size;
+};
+
+/* Every call of the trace takes part, and every size is exact. */
+enum verdict search(const struct trace *trace, const struct goal *goal, struct budget *budget);
+
+/* Gives a failed search's trace as the evidence. */
+void explain_search(struct explanation *why, const struct trace *trace, const struct goal *goal);
+
+#endif

@@ -1,0 +1,223 @@
+#include "checker/trace.h"
+
+#include "checker/evidence.h"
+#include "checker/sort.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static void allocate_calls(struct trace *trace, uint32_t count)
+{
+    trace->count = count;
+    trace->calls = allocate(count, sizeof *trace->calls);
+    trace->events = allocate(3 * (size_t)count, sizeof *trace->events);
+    trace->renumber = trace->events + 2 * (size_t)count;
+}
+
+void trace_free(struct trace *trace)
+{
+    free(trace->calls);
+    free(trace->events);
+    if (!trace->is_part)
+        free(trace->threads);
+}
+
+static void place(struct trace *trace, uint32_t position, uint32_t call, bool is_end)
+{
+    trace->events[position] = 2 * call + is_end;
+    *(is_end ? &trace->calls[call].end : &trace->calls[call].start) = position;
+}
+
+/* Merges the calls' starts, which ascend, with their `ends`. On a tie the end goes first. */
+static void place_all(struct trace *trace, const uint64_t *starts, struct keyed *ends)
+{
+    keyed_sort(ends, trace->count);
+    for (uint32_t started = 0, ended = 0; ended < trace->count; ended++) {
+        for (; started < trace->count && starts[started] < ends[ended].key; started++)
+            place(trace, started + ended, started, false);
+        place(trace, started + ended, ends[ended].index, true);
+    }
+    for (uint32_t i = 0; i < trace->count; i++)
+        ++*(trace->calls[i].empty ? &trace->empties : &trace->methods[trace->calls[i].method]);
+}
+
+static bool reject(struct explanation *why, uint32_t line)
+{
+    if (why)
+        why->line = line;
+    return false;
+}
+
+static bool order_calls(struct trace *trace, struct keyed *keys, struct explanation *why)
+{
+    const struct operation *operations = trace->history->operations;
+    for (uint32_t i = 0; i < trace->count; i++) {
+        if (operations[i].end <= operations[i].start) {
+            explain(why, "the end, %" PRIu64 ", must lie after the start, %" PRIu64,
+                    operations[i].end, operations[i].start);
+            return reject(why, operations[i].line);
+        }
+        keys[i] = (struct keyed){operations[i].start, i};
+    }
+    keyed_sort(keys, trace->count);
+
+    uint64_t *starts = allocate(trace->count, sizeof *starts);
+    for (uint32_t i = 0; i < trace->count; i++) {
+        const struct operation *operation = &operations[keys[i].index];
+        trace->calls[i] = (struct call){.partner = NONE,
+                                        .source = keys[i].index,
+                                        .method = operation->method,
+                                        .empty = operation->empty};
+        starts[i] = operation->start;
+        keys[i] = (struct keyed){operation->end, i};
+    }
+    place_all(trace, starts, keys);
+    free(starts);
+    return true;
+}
+
+static void number_threads(struct trace *trace, struct keyed *keys)
+{
+    for (uint32_t i = 0; i < trace->count; i++)
+        keys[i] = (struct keyed){operation_of(trace, i)->thread, i};
+    keyed_sort(keys, trace->count);
+    for (uint32_t i = 0; i < trace->count; i++) {
+        trace->thread_count += i == 0 || keys[i].key != keys[i - 1].key;
+        trace->calls[keys[i].index].thread = trace->thread_count - 1;
+    }
+}
+
+static bool follow_threads(struct trace *trace, struct explanation *why)
+{
+    trace->threads = allocate(trace->thread_count, sizeof *trace->threads);
+    for (uint32_t i = 0; i < trace->count; i++) {
+        struct call *call = &trace->calls[i];
+        struct thread *thread = &trace->threads[call->thread];
+        const struct operation *operation = operation_of(trace, i);
+        if (operation->start < thread->last_end && !trace->history->threadless) {
+            uint32_t previous = i - 1;
+            while (trace->calls[previous].thread != call->thread)
+                previous--;
+            explain(why, "%s overlaps %s, but thread %" PRIu64 " makes one call at a time",
+                    history_call(trace->history, operation).text, cite(trace, previous).text,
+                    operation->thread);
+            return reject(why, operation->line);
+        }
+        thread->name = operation->thread;
+        thread->last_end = operation->end;
+        if (call->method == METHOD_INSERT && !thread->first_insert_end)
+            thread->first_insert_end = operation->end;
+        call->joined = thread->first_insert_end != 0;
+    }
+    return true;
+}
+
+/* Links the calls that name one value. */
+static bool link_value(struct trace *trace, const struct keyed *same, uint32_t count,
+                       struct explanation *why)
+{
+    uint32_t insert = NONE;
+    for (uint32_t i = 0; i < count; i++) {
+        if (trace->calls[same[i].index].method != METHOD_INSERT)
+            continue;
+        if (insert != NONE) {
+            const struct operation *again = operation_of(trace, same[i].index);
+            explain(why, "%s inserts the same value as %s; inserted values must be distinct",
+                    history_call(trace->history, again).text, cite(trace, insert).text);
+            return reject(why, again->line);
+        }
+        insert = same[i].index;
+    }
+    for (uint32_t i = 0; i < count && insert != NONE; i++) {
+        struct call *call = &trace->calls[same[i].index];
+        if (call->method == METHOD_INSERT)
+            continue;
+        call->partner = insert;
+        call->side = call->thread == trace->calls[insert].thread ? SIDE_NEWEST : SIDE_OLDEST;
+        if (call->method == METHOD_REMOVE && trace->calls[insert].partner == NONE)
+            trace->calls[insert].partner = same[i].index;
+    }
+    return true;
+}
+
+static bool link_values(struct trace *trace, struct keyed *keys, struct explanation *why)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < trace->count; i++)
+        if (!trace->calls[i].empty && !is_size(&trace->calls[i]))
+            keys[count++] = (struct keyed){operation_of(trace, i)->value, i};
+    keyed_sort(keys, count);
+    for (uint32_t from = 0, to = 0; from < count; from = to) {
+        while (to < count && keys[to].key == keys[from].key)
+            to++;
+        if (!link_value(trace, keys + from, to - from, why))
+            return false;
+    }
+    return true;
+}
+
+bool trace_build(struct trace *trace, const struct history *history, struct explanation *why)
+{
+    if (history->count > HISTORY_MAX_OPERATIONS) {
+        explain(why, "more than the limit of %d operations", HISTORY_MAX_OPERATIONS);
+        return false;
+    }
+    *trace = (struct trace){.history = history};
+    allocate_calls(trace, (uint32_t)history->count);
+    struct keyed *keys = keyed_allocate(trace->count);
+    bool valid = order_calls(trace, keys, why);
+    if (valid)
+        number_threads(trace, keys);
+    valid = valid && follow_threads(trace, why) && link_values(trace, keys, why);
+    free(keys);
+    if (!valid)
+        trace_free(trace);
+    return valid;
+}
+
+struct trace trace_select(const struct trace *whole, const uint32_t *chosen, uint32_t count)
+{
+    struct trace part = {.history = whole->history,
+                         .threads = whole->threads,
+                         .thread_count = whole->thread_count,
+                         .is_part = true};
+    allocate_calls(&part, count);
+    for (uint32_t i = 0; i < count; i++)
+        whole->renumber[chosen[i]] = i;
+
+    uint64_t *starts = allocate(count, sizeof *starts);
+    struct keyed *ends = keyed_allocate(count);
+    for (uint32_t i = 0; i < count; i++) {
+        struct call call = whole->calls[chosen[i]];
+        if (call.partner != NONE) {
+            /* What an earlier selection left in `renumber` fails this round trip. */
+            uint32_t number = whole->renumber[call.partner];
+            call.partner = number < count && chosen[number] == call.partner ? number : NONE;
+        }
+        part.calls[i] = call;
+        starts[i] = call.start;
+        ends[i] = (struct keyed){call.end, i};
+    }
+    place_all(&part, starts, ends);
+    free(starts);
+    free(ends);
+    return part;
+}
+
+struct trace trace_widen(const struct trace *whole)
+{
+    struct trace wide = *whole;
+    wide.is_part = true;
+    allocate_calls(&wide, whole->count);
+    for (uint32_t first = 0, next = 0; first < whole->count; first = next) {
+        uint32_t busy_until = whole->calls[first].end;
+        for (; next < whole->count && whole->calls[next].start < busy_until; next++)
+            busy_until = whole->calls[next].end > busy_until ? whole->calls[next].end : busy_until;
+        for (uint32_t i = first; i < next; i++) {
+            wide.calls[i] = whole->calls[i];
+            place(&wide, first + i, i, false);
+            place(&wide, next + i, i, true);
+        }
+    }
+    return wide;
+}

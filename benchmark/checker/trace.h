@@ -1,0 +1,80 @@
+/* A history, or a part of one, in the form that the rules work on: calls in order of start, each
+ * linked to its value's other end, and time stamps replaced by distinct positions 0 to 2n - 1.
+ * A call precedes another exactly when its end's position is below the other's start's. */
+#ifndef CHECKER_TRACE_H
+#define CHECKER_TRACE_H
+
+#include "checker/check.h"
+
+#define NONE UINT32_MAX
+
+/* Where a remove or peek must find its value in a deque. */
+enum side { SIDE_OLDEST, SIDE_NEWEST, SIDE_EITHER };
+
+struct call {
+    uint32_t start, end;
+    uint32_t partner; /* an insert's first remove; a remove's or peek's insert; or NONE */
+    uint32_t thread;  /* index into trace.threads */
+    uint32_t source;  /* index into the history */
+    uint8_t method;   /* enum method */
+    uint8_t side;     /* enum side */
+    bool empty;
+    bool joined; /* it is its thread's first insert, or comes after that */
+};
+
+/* Facts about the whole history, in its own time stamps. */
+struct thread {
+    uint64_t name;
+    uint64_t first_insert_end; /* 0 if it inserts nothing */
+    uint64_t last_end;
+};
+
+struct trace {
+    const struct history *history;
+    struct thread *threads; /* a part borrows them from the whole */
+    uint32_t thread_count;
+    bool is_part;
+
+    struct call *calls;
+    uint32_t count;
+    uint32_t *events;   /* by position: 2 * call, plus 1 for its end */
+    uint32_t *renumber; /* scratch for trace_select */
+    uint32_t empties;
+    uint32_t methods[METHOD_LOCAL_SIZE + 1]; /* how many calls of each, apart from empty ones */
+};
+
+/* Fails, with nothing to free, if the history breaks the rules in history.h. `why` may be NULL. */
+bool trace_build(struct trace *trace, const struct history *history, struct explanation *why);
+
+/* The part of `whole` made of the `chosen` calls, which ascend. */
+struct trace trace_select(const struct trace *whole, const uint32_t *chosen, uint32_t count);
+
+/* A copy in which each call lasts from one quiescent moment to the next. */
+struct trace trace_widen(const struct trace *whole);
+
+void trace_free(struct trace *trace);
+
+static inline const struct operation *operation_of(const struct trace *trace, uint32_t call)
+{
+    return &trace->history->operations[trace->calls[call].source];
+}
+
+static inline bool is_size(const struct call *call)
+{
+    return call->method == METHOD_SIZE || call->method == METHOD_LOCAL_SIZE;
+}
+
+/* A value goes by the index of its insert. NONE for empty calls and sizes. */
+static inline uint32_t value_of(const struct trace *trace, uint32_t call)
+{
+    return trace->calls[call].method == METHOD_INSERT ? call : trace->calls[call].partner;
+}
+
+/* Where an insert's value starts to be removed; NONE, which is after everything, if it never is. */
+static inline uint32_t removal_start(const struct trace *trace, uint32_t insert)
+{
+    uint32_t remove = trace->calls[insert].partner;
+    return remove == NONE ? NONE : trace->calls[remove].start;
+}
+
+#endif
