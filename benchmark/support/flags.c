@@ -1,7 +1,9 @@
 /* Left to itself, gflags exits with 1 on a bad flag, accepts its own internal ones and ignores
- * stray arguments. So the command line is vetted first, and gflags sees only what passed. */
+ * stray arguments. So the command line is vetted first, and gflags sees only what passed. Its
+ * --flagfile drops what it does not understand, so such files go through support/config.h. */
 #include "support/flags.h"
 
+#include "support/config.h"
 #include "support/gflags_bridge.h"
 #include "support/help.h"
 #include "support/output.h"
@@ -32,6 +34,7 @@ static struct flag_value values[MOST_FLAGS];
 static const struct flag *known[MOST_FLAGS];
 static char *vetted[MOST_FLAGS]; /* "--name=value" for each known flag that was typed */
 static size_t known_count;
+static struct config file_settings;
 
 const struct flag *flag_find(const struct flag *table, const char *name)
 {
@@ -98,19 +101,30 @@ static const char *suggest_flag(struct suggestion *nearest, const char *prefix)
     return suggestion_text(nearest, prefix);
 }
 
-static void record(size_t index, const char *text)
+/* The switch that "noNAME" turns off, or NULL. */
+static const struct flag *negated_switch(const char *name)
 {
-    const struct flag *flag = known[index];
-    if (!flag->value) {
-        bool on;
-        struct problem problem;
-        if (!parse_switch(text, &on, &problem))
-            flags_reject(flag->name, "%s", problem.text);
-        text = on ? "true" : "false";
-    }
-    char *earlier = vetted[index];
-    vetted[index] = earlier && flag->kind == FLAG_LIST ? format_text("%s,%s", earlier, text)
-                                                       : format_text("--%s=%s", flag->name, text);
+    size_t index = strncasecmp(name, "no", 2) == 0 ? index_of(name + 2) : known_count;
+    return index < known_count && !known[index]->value ? known[index] : NULL;
+}
+
+static const char *switch_text(const struct flag_value *value)
+{
+    bool on;
+    struct problem problem;
+    if (parse_switch(value->text, &on, &problem))
+        return on ? "true" : "false";
+    flag_blame(value, &problem);
+    die(STATUS_BAD_INPUT, "%s", problem.text);
+}
+
+static void record(const struct flag *flag, const char *text)
+{
+    if (!flag->value)
+        text = switch_text(&(struct flag_value){flag->name, text, NULL});
+    char **word = &vetted[index_of(flag->name)], *earlier = *word;
+    *word = earlier && flag->kind == FLAG_LIST ? format_text("%s,%s", earlier, text)
+                                               : format_text("--%s=%s", flag->name, text);
     free(earlier);
 }
 
@@ -156,8 +170,8 @@ static int vet_flag(char **words, const char **flagfile)
     if (flag == &common_flags[HELP] || flag == &common_flags[VERSION])
         answer(flag);
     if (!flag) {
-        size_t negated = strncasecmp(name, "no", 2) == 0 ? index_of(name + 2) : known_count;
-        if (negated == known_count || known[negated]->value || equals)
+        const struct flag *negated = negated_switch(name);
+        if (!negated || equals)
             die(STATUS_BAD_INPUT, "unknown flag '-%s'%s (-help shows all)", name,
                 suggest_flag(&(struct suggestion){.typed = name}, "-"));
         record(negated, "false");
@@ -166,7 +180,7 @@ static int vet_flag(char **words, const char **flagfile)
 
     const char *text = equals ? equals + 1 : flag->value ? value_after(flag, words[1]) : "true";
     if (flag != &common_flags[FLAGFILE])
-        record(index, text);
+        record(flag, text);
     else if (*flagfile)
         flags_reject(flag->name, "given twice; put all the flags in one file");
     else
@@ -189,9 +203,35 @@ static void read_through_gflags(char *program)
     }
 }
 
+static void read_file_entry(const struct config_entry *entry)
+{
+    size_t index = index_of(entry->key);
+    const struct flag *flag = index < known_count ? known[index] : negated_switch(entry->key);
+    if (flag_find(common_flags, entry->key))
+        die(STATUS_BAD_INPUT, "%s: '%s' belongs on the command line", entry->origin, entry->key);
+    if (!flag || (index == known_count && !entry->bare))
+        die(STATUS_BAD_INPUT, "%s: unknown key '%s'%s", entry->origin, entry->key,
+            suggest_flag(&(struct suggestion){.typed = entry->key}, ""));
+    if (flag->value && !*entry->value)
+        die(STATUS_BAD_INPUT, "%s: '%s' needs a value, as in %s = %s", entry->origin, entry->key,
+            flag->name, flag->value);
+
+    struct flag_value value = {flag->name, entry->value, entry->origin};
+    if (!flag->value) {
+        value.text = entry->bare ? index < known_count ? "true" : "false" : entry->value;
+        value.text = switch_text(&value);
+    }
+    if (!given(flag->name))
+        values[arguments.value_count++] = value;
+}
+
 static void read_flagfile(const char *path)
 {
-    flags_reject("flagfile", "cannot read '%s' yet", path);
+    struct problem problem;
+    if (!config_read(&file_settings, path, &problem))
+        flags_reject("flagfile", "%s", problem.text);
+    for (size_t i = 0; i < file_settings.count; i++)
+        read_file_entry(&file_settings.entries[i]);
 }
 
 static const struct command *find_subcommand(const struct command *program, const char *word)
