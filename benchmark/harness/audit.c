@@ -1,0 +1,103 @@
+#include "harness/audit.h"
+
+#include "checker/check.h"
+#include "harness/catalog.h"
+#include "harness/recording.h"
+
+#include <inttypes.h>
+
+/* A history has two to four rows a value. */
+enum { MOST_VALUES = 1000000, MOST_PREFILL = 1000000 };
+
+void audit_check_flags(const struct settings *settings)
+{
+    bool written = flags_text("history", NULL);
+    if (written && settings->type_count > 1)
+        flags_reject("history", "a history is of one structure; give -ds a single name");
+    if (written && !catalog_is_container(settings->types[0]))
+        flags_reject("history", "%s is no container and has no history; choose another -ds",
+                     settings->types[0]->name);
+    if ((written || flags_switch("check")) && settings->prefill > MOST_PREFILL)
+        flags_reject("prefill", "too many to record; give at most %d with -history or -check",
+                     MOST_PREFILL);
+}
+
+uint64_t audit_operations(const struct settings *settings)
+{
+    uint64_t most = MOST_VALUES / settings->producers;
+    return settings->operations < most ? settings->operations : most;
+}
+
+/* Returns the number of empty removes that were dropped. */
+static uint64_t collect(const struct repetition *repetition, struct history *history)
+{
+    uint64_t dropped = 0;
+    size_t count = 0;
+    for (uint32_t i = 0; i < repetition->settings->threads; i++)
+        count += repetition->workers[i].recording->count;
+    history_reserve(history, count);
+    for (uint32_t i = 0; i < repetition->settings->threads; i++) {
+        const struct recording *recording = repetition->workers[i].recording;
+        dropped += recording->dropped;
+        for (const struct call *call = recording->calls; call < recording->calls + recording->count;
+             call++)
+            history_add(history, i, call->start_ns - repetition->began_ns,
+                        call->end_ns - repetition->began_ns,
+                        call->is_insert ? METHOD_INSERT : METHOD_REMOVE, call->value);
+    }
+    return dropped;
+}
+
+static enum status judge(const struct repetition *repetition, const struct history *history)
+{
+    const struct loclin_type *type = repetition->type;
+    progress("%s: checking %zu operations", type->name, history->count);
+    struct loclin_options options = repetition->settings->options;
+    loclin_resolve_options(type, &repetition->settings->options, &options);
+    struct explanation why;
+    enum verdict verdict = check_promise(history, type, options.k, &why);
+    if (verdict == VERDICT_HOLDS) {
+        message("%s: promise holds over %zu operations: %s", type->name, history->count,
+                catalog_promise(type).text);
+    } else {
+        message("%s: promise %s: %s", type->name,
+                verdict == VERDICT_VIOLATED ? "violated" : "undecided",
+                claim_describe(&why.claim).text);
+        explanation_print(&why, history, stderr);
+    }
+    explanation_free(&why);
+    return verdict == VERDICT_HOLDS      ? STATUS_OK
+           : verdict == VERDICT_VIOLATED ? STATUS_FAILED
+                                         : STATUS_UNDECIDED;
+}
+
+enum status audit(const struct repetition *repetition, FILE *file, bool check)
+{
+    const struct settings *settings = repetition->settings;
+    const char *name = repetition->type->name;
+    if (!catalog_is_container(repetition->type)) {
+        message("%s: promises nothing, so there is nothing to check", name);
+        return STATUS_OK;
+    }
+    if (repetition->operations < settings->operations)
+        message("%s: recorded with -operations %" PRIu64 ", to keep the history within %d values",
+                name, repetition->operations, MOST_VALUES);
+
+    struct history history = {.spec = repetition->type->spec};
+    uint64_t dropped = collect(repetition, &history);
+    if (dropped)
+        message("%s: the history drops %" PRIu64
+                " empty removes, keeping the first and last of each streak",
+                name, dropped);
+    if (file) {
+        history_write(&history, file);
+        fprintf(file,
+                "# %s -ds %s -threads %" PRIu32 " -operations %" PRIu64
+                " (%s); times in ns; %" PRIu64 " empty removes dropped\n",
+                settings->workload->name, name, settings->threads, repetition->operations,
+                settings->source, dropped);
+    }
+    enum status status = check ? judge(repetition, &history) : STATUS_OK;
+    history_free(&history);
+    return status;
+}

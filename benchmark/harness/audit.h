@@ -1,0 +1,16 @@
+/* -history and -check: a recorded repetition, written out and judged. */
+#ifndef HARNESS_AUDIT_H
+#define HARNESS_AUDIT_H
+
+#include "harness/repetition.h"
+
+/* Exits with STATUS_BAD_INPUT if the two flags cannot be served with these settings. */
+void audit_check_flags(const struct settings *settings);
+
+/* The operations of a recorded repetition: the settings', unless that history would be too long. */
+uint64_t audit_operations(const struct settings *settings);
+
+/* Writes the history unless `file` is NULL, and judges it if `check`. Reports on standard error. */
+enum status audit(const struct repetition *repetition, FILE *file, bool check);
+
+#endif

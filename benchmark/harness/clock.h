@@ -1,0 +1,22 @@
+/* The real clock, and the busy wait. */
+#ifndef HARNESS_CLOCK_H
+#define HARNESS_CLOCK_H
+
+#include <stdint.h>
+
+/* Monotonic and the same on all CPUs. Instructions are not reordered across the reading, though
+ * earlier stores may still be on their way. */
+uint64_t clock_now_ns(void);
+
+/* The rest counts cycles of the time-stamp counter, whose rate is constant. The first call
+ * calibrates it for a few milliseconds, and must come before other threads start. */
+
+double clock_cycles_per_ns(void);
+
+/* That rate rounded to 10 MHz, so that every run on a machine gets the same number. */
+double clock_nominal_cycles_per_ns(void);
+
+/* Spins for this long, its own overhead included. */
+void clock_spin(uint64_t cycles);
+
+#endif

@@ -1,0 +1,190 @@
+#include "harness/experiment.h"
+
+#include "harness/catalog.h"
+#include "harness/latency.h"
+#include "harness/memory.h"
+#include "harness/summary.h"
+#include "support/output.h"
+#include "support/random.h"
+
+#include <inttypes.h>
+
+const struct flag experiment_flags[] = {
+    {"csv", "FILE", "write the summary here (default standard output)", FLAG_PLAIN},
+    {"samples", "FILE", "write a row for each repetition here", FLAG_PLAIN},
+    {"list", NULL, "show the structures and what each promises", FLAG_PLAIN},
+    {"title", "TEXT", "ignored", FLAG_HIDDEN},
+    {0},
+};
+
+/* In the order in which they are written. */
+enum { HISTORY, SAMPLES, SUMMARY, OUTPUTS };
+static const char *const output_flags[OUTPUTS] = {"history", "samples", "csv"};
+
+struct experiment {
+    struct settings settings;
+    const struct engine *engine;
+    struct output outputs[OUTPUTS];
+    struct results results;
+};
+
+static void open_outputs(struct output outputs[OUTPUTS])
+{
+    for (size_t i = 0; i < OUTPUTS; i++) {
+        const char *path = flags_text(output_flags[i], i == SUMMARY ? "-" : NULL);
+        if (!path)
+            continue;
+        for (size_t j = 0; j < i; j++)
+            if (outputs[j].file && output_same_file(path, outputs[j].path))
+                flags_reject(output_flags[i], "'%s' is also the file of -%s; name another", path,
+                             output_flags[j]);
+        if (output_same_file(path, flags_text("flagfile", "-")))
+            flags_reject(output_flags[i], "'%s' is also the -flagfile; name another", path);
+        struct problem problem;
+        if (!output_open(&outputs[i], path, &problem))
+            flags_reject(output_flags[i], "%s", problem.text);
+    }
+}
+
+static bool commit(struct output *output)
+{
+    struct problem problem;
+    bool written = output_commit(output, &problem);
+    if (!written)
+        message("%s", problem.text);
+    return written;
+}
+
+static void warn_if_unused(const struct settings *settings, const char *flag,
+                           enum loclin_trait trait)
+{
+    for (size_t i = 0; i < settings->type_count; i++)
+        if (catalog_uses(settings->types[i], trait))
+            return;
+    if (flags_text(flag, NULL))
+        warning("-%s has no effect on the chosen structures", flag);
+}
+
+static void warn_about(const struct settings *settings)
+{
+    warn_if_unused(settings, "k", LOCLIN_USES_K);
+    warn_if_unused(settings, "p", LOCLIN_USES_P);
+    warn_if_unused(settings, "ts_delay", LOCLIN_USES_TS_DELAY);
+    if (settings->threads > settings->cpus)
+        warning("%" PRIu32 " threads on %" PRIu32
+                " CPU%s: this measures time-sharing rather than scaling",
+                settings->threads, settings->cpus, settings->cpus == 1 ? "" : "s");
+}
+
+static struct repetition plan(const struct experiment *experiment, const struct loclin_type *type,
+                              uint64_t round)
+{
+    const struct settings *settings = &experiment->settings;
+    return (struct repetition){.settings = settings,
+                               .platform = experiment->engine->platform,
+                               .type = type,
+                               .operations = settings->operations,
+                               .seed = random_mix(random_mix(settings->seed) + round)};
+}
+
+static enum status fail(const struct loclin_type *type, const struct problem *problem)
+{
+    message("%s: %s", type->name, problem->text);
+    return STATUS_FAILED;
+}
+
+/* Rounds count from 1, warm-up included. */
+static enum status measure(struct experiment *experiment, const struct loclin_type *type,
+                           uint64_t round)
+{
+    const struct settings *settings = &experiment->settings;
+    bool timed = round > settings->warmup;
+    uint64_t number = timed ? round - settings->warmup : round;
+    progress("%s: %s %" PRIu64 " of %" PRIu64, type->name, timed ? "repetition" : "warm-up", number,
+             timed ? settings->repetitions : settings->warmup);
+
+    struct problem problem;
+    struct repetition repetition = plan(experiment, type, timed ? number : -number);
+    if (!repetition_begin(&repetition, &problem))
+        return fail(type, &problem);
+    struct extra columns[MOST_ENGINE_COLUMNS + LATENCY_COLUMNS];
+    size_t column_count = experiment->engine->run(&repetition, columns);
+    enum status status =
+        repetition_verify(&repetition, &problem) ? STATUS_OK : fail(type, &problem);
+    if (status == STATUS_OK && timed) {
+        if (settings->latency) {
+            latency_columns(&repetition, columns + column_count);
+            column_count += LATENCY_COLUMNS;
+        }
+        struct params params;
+        struct point_key key = settings_key(settings, type, &params);
+        struct sample sample = repetition_sample(&repetition);
+        sample.repetition = number;
+        results_add(&experiment->results, &key, &sample, columns, column_count);
+    }
+    repetition_end(&repetition);
+    return status;
+}
+
+static bool report(struct experiment *experiment)
+{
+    progress_clear();
+    if (experiment->outputs[SAMPLES].file)
+        results_write_samples(&experiment->results, experiment->outputs[SAMPLES].file);
+    results_write_summary(&experiment->results, experiment->outputs[SUMMARY].file);
+    bool written = true;
+    for (size_t i = 0; i < OUTPUTS; i++)
+        written &= commit(&experiment->outputs[i]);
+    summary_print(&experiment->settings, &experiment->results, stderr);
+    return written;
+}
+
+static enum status conduct(struct experiment *experiment)
+{
+    const struct settings *settings = &experiment->settings;
+    enum status status = STATUS_OK;
+    /* Interleaved, so that drift hits all structures alike. */
+    for (uint64_t round = 1; round <= settings->warmup + settings->repetitions; round++)
+        for (size_t i = 0; i < settings->type_count; i++)
+            if (measure(experiment, settings->types[i], round) != STATUS_OK)
+                return STATUS_FAILED;
+    return report(experiment) ? status : STATUS_FAILED;
+}
+
+static int list(void)
+{
+    struct problem problem;
+    const char *plugins = flags_text("plugin", NULL);
+    if (plugins && !catalog_load(plugins, &problem))
+        flags_reject("plugin", "%s", problem.text);
+    catalog_print(stdout);
+    output_finish_stdout();
+    return STATUS_OK;
+}
+
+int experiment_main(const struct arguments *arguments, const struct workload *workload,
+                    const struct host *host, const struct engine *engine)
+{
+    if (flags_switch("list"))
+        return list();
+
+    static struct experiment experiment;
+    const struct settings *settings = &experiment.settings;
+    experiment.engine = engine;
+    struct problem problem;
+    if (!settings_resolve(&experiment.settings, workload, arguments->values, arguments->value_count,
+                          host, &problem) ||
+        !settings_check_memory(settings, memory_available(""), &problem))
+        die(STATUS_BAD_INPUT, "%s", problem.text);
+    open_outputs(experiment.outputs);
+    if (!engine->open(settings, &problem))
+        die(STATUS_BAD_INPUT, "%s", problem.text);
+    warn_about(settings);
+
+    enum status status = conduct(&experiment);
+    engine->close();
+    for (size_t i = 0; i < OUTPUTS; i++)
+        output_discard(&experiment.outputs[i]);
+    results_free(&experiment.results);
+    return (int)status;
+}

@@ -1,0 +1,82 @@
+#include "harness/latency.h"
+
+#include <math.h>
+
+enum { SUB_BUCKETS = 1 << SUB_BUCKET_BITS, CLOCK_READINGS = 1000 };
+
+static size_t bucket_of(uint64_t ns)
+{
+    int shift = 63 - SUB_BUCKET_BITS - __builtin_clzll(ns | SUB_BUCKETS);
+    size_t bucket = (size_t)shift * SUB_BUCKETS + (ns >> shift);
+    return bucket < HISTOGRAM_BUCKETS ? bucket : HISTOGRAM_BUCKETS - 1;
+}
+
+static uint64_t top_of(size_t bucket)
+{
+    size_t shift = bucket < SUB_BUCKETS ? 0 : bucket / SUB_BUCKETS - 1;
+    return bucket == HISTOGRAM_BUCKETS - 1 ? UINT64_MAX
+                                           : ((bucket - shift * SUB_BUCKETS + 1) << shift) - 1;
+}
+
+void histogram_add(struct histogram *histogram, uint64_t ns)
+{
+    histogram->counts[bucket_of(ns)]++;
+    if (ns > histogram->max_ns)
+        histogram->max_ns = ns;
+}
+
+static void histogram_merge(struct histogram *sum, const struct histogram *part)
+{
+    for (size_t i = 0; i < HISTOGRAM_BUCKETS; i++)
+        sum->counts[i] += part->counts[i];
+    if (part->max_ns > sum->max_ns)
+        sum->max_ns = part->max_ns;
+}
+
+double histogram_percentile(const struct histogram *histogram, uint32_t thousandths)
+{
+    uint64_t total = 0;
+    for (size_t i = 0; i < HISTOGRAM_BUCKETS; i++)
+        total += histogram->counts[i];
+    if (total == 0)
+        return NAN;
+    size_t bucket = 0;
+    for (uint64_t seen = histogram->counts[0]; seen * 1000 < total * thousandths;)
+        seen += histogram->counts[++bucket];
+    return fmin((double)top_of(bucket), (double)histogram->max_ns);
+}
+
+/* What an operation that does nothing would measure. */
+static double clock_cost_ns(const struct platform *platform)
+{
+    struct histogram gaps = {0};
+    for (int i = 0; i < CLOCK_READINGS; i++) {
+        uint64_t start = platform->now_ns();
+        histogram_add(&gaps, platform->now_ns() - start);
+    }
+    return histogram_percentile(&gaps, 500);
+}
+
+void latency_columns(const struct repetition *repetition, struct extra columns[LATENCY_COLUMNS])
+{
+    static const struct {
+        const char *insert, *remove;
+        uint32_t thousandths;
+    } percentiles[] = {{"insert_p50_ns", "remove_p50_ns", 500},
+                       {"insert_p99_ns", "remove_p99_ns", 990},
+                       {"insert_p999_ns", "remove_p999_ns", 999},
+                       {"insert_max_ns", "remove_max_ns", 1000}};
+    struct latencies sum = {0};
+    for (uint32_t i = 0; i < repetition->settings->threads; i++) {
+        histogram_merge(&sum.insert, &repetition->workers[i].latencies->insert);
+        histogram_merge(&sum.remove, &repetition->workers[i].latencies->remove);
+    }
+    for (size_t i = 0; i < COUNT_OF(percentiles); i++) {
+        uint32_t thousandths = percentiles[i].thousandths;
+        columns[i] =
+            (struct extra){percentiles[i].insert, histogram_percentile(&sum.insert, thousandths)};
+        columns[COUNT_OF(percentiles) + i] =
+            (struct extra){percentiles[i].remove, histogram_percentile(&sum.remove, thousandths)};
+    }
+    columns[LATENCY_COLUMNS - 1] = (struct extra){"clock_ns", clock_cost_ns(repetition->platform)};
+}

@@ -1,0 +1,30 @@
+/* Histograms of how long operations take. */
+#ifndef HARNESS_LATENCY_H
+#define HARNESS_LATENCY_H
+
+#include "harness/repetition.h"
+
+/* Times below 128 ns have a bucket each, and every doubling above has 64. So a percentile is at
+ * most 1/64 too high. Times from 2^40 ns on, 18 minutes, share the last bucket. */
+enum { SUB_BUCKET_BITS = 6, HISTOGRAM_BUCKETS = (41 - SUB_BUCKET_BITS) << SUB_BUCKET_BITS };
+
+struct histogram {
+    uint64_t max_ns;
+    uint64_t counts[HISTOGRAM_BUCKETS];
+};
+
+/* Empty removes are left out. */
+struct latencies {
+    struct histogram insert, remove;
+};
+
+void histogram_add(struct histogram *histogram, uint64_t ns);
+
+/* The least time that this many thousandths of the operations did not exceed; NAN without any. */
+double histogram_percentile(const struct histogram *histogram, uint32_t thousandths);
+
+/* The columns of -latency over all the workers, the clock's own cost among them. */
+enum { LATENCY_COLUMNS = 9 };
+void latency_columns(const struct repetition *repetition, struct extra columns[LATENCY_COLUMNS]);
+
+#endif

@@ -1,0 +1,219 @@
+#include "harness/repetition.h"
+
+#include "harness/catalog.h"
+#include "harness/latency.h"
+#include "harness/recording.h"
+#include "harness/steps.h"
+#include "support/parse.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* How often in a row a structure may miss an element that is due while nothing else runs. */
+enum { MOST_MISSES = 10000 };
+
+void *allocate_touched(size_t bytes)
+{
+    bytes += -bytes % WORKER_ALIGNMENT;
+    void *block = aligned_alloc(WORKER_ALIGNMENT, bytes);
+    if (!block)
+        die(STATUS_FAILED, "out of memory");
+    explicit_bzero(block, bytes);
+    return block;
+}
+
+bool repetition_begin(struct repetition *repetition, struct problem *problem)
+{
+    const struct settings *settings = repetition->settings;
+    struct loclin_options options = settings->options;
+    options.seed = repetition->seed;
+    /* Under either policy, this tells a plug-in that preallocates how much a producer needs. */
+    loclin_set_option(&options, "arena_bytes", settings_need_bytes(settings, repetition->type, 0));
+    repetition->container = loclin_create_type(repetition->type, &options);
+    if (!repetition->container)
+        return problem_set(problem, "cannot create the container: %s", strerror(errno));
+    repetition->began_ns = repetition->platform->now_ns();
+    repetition->workers = allocate_touched(settings->threads * sizeof(struct worker));
+    for (uint32_t i = 0; i < settings->threads; i++) {
+        repetition->workers[i].index = i;
+        repetition->workers[i].repetition = repetition;
+    }
+    return true;
+}
+
+void repetition_end(struct repetition *repetition)
+{
+    loclin_destroy(repetition->container);
+    for (uint32_t i = 0; i < repetition->settings->threads; i++) {
+        recording_destroy(repetition->workers[i].recording);
+        free(repetition->workers[i].latencies);
+    }
+    free(repetition->workers);
+}
+
+static uint64_t timed_inserts(const struct repetition *repetition)
+{
+    return repetition->operations * repetition->settings->producers;
+}
+
+/* The values are 1 to this. */
+static uint64_t all_inserts(const struct repetition *repetition)
+{
+    return timed_inserts(repetition) + repetition->settings->prefill;
+}
+
+static void count_untimed(struct worker *worker)
+{
+    uint64_t untimed = atomic_load_explicit(&worker->untimed, memory_order_relaxed);
+    atomic_store_explicit(&worker->untimed, untimed + 1, memory_order_relaxed);
+}
+
+static void prefill(struct worker *worker)
+{
+    const struct settings *settings = worker->repetition->settings;
+    uint64_t value = timed_inserts(worker->repetition) + 1 + worker->index;
+    for (uint64_t left = settings_prefill_of(settings, worker->index); left > 0; left--) {
+        int error = worker->recording ? watched_insert(worker, value)
+                                      : loclin_insert(worker->handle, value);
+        if (error) {
+            worker_fail(worker, error);
+            return;
+        }
+        value += settings->producers;
+        count_untimed(worker);
+    }
+}
+
+void worker_prepare(struct worker *worker, void *region, size_t bytes)
+{
+    const struct repetition *repetition = worker->repetition;
+    const struct settings *settings = repetition->settings;
+    if (repetition->recorded)
+        worker->recording = recording_create(2 * all_inserts(repetition) / settings->threads);
+    else if (settings->latency)
+        worker->latencies = allocate_touched(sizeof *worker->latencies);
+
+    worker->handle = settings->options.memory == LOCLIN_ARENA
+                         ? loclin_attach_arena(repetition->container, region, bytes)
+                         : loclin_attach(repetition->container);
+    if (worker->handle)
+        prefill(worker);
+    else
+        worker_fail(worker, errno);
+}
+
+void worker_run(struct worker *worker)
+{
+    const struct repetition *repetition = worker->repetition;
+    worker->start_ns = repetition->platform->now_ns();
+    if (!is_abandoned(repetition))
+        repetition->settings->workload->run(worker);
+    worker->end_ns = repetition->platform->now_ns();
+    /* Pairs with the acquire in a workload that waits for this worker. */
+    atomic_store_explicit(&worker->finished, true, memory_order_release);
+}
+
+static struct tally total_tally(const struct repetition *repetition)
+{
+    struct tally total = repetition->leftovers;
+    for (uint32_t i = 0; i < repetition->settings->threads; i++) {
+        const struct tally *tally = &repetition->workers[i].tally;
+        total.removed += tally->removed;
+        total.empty_removes += tally->empty_removes;
+        total.checksum += tally->checksum;
+    }
+    return total;
+}
+
+/* Stops at the first element too many, since a broken structure may never be empty. */
+static void remove_leftovers(struct worker *worker)
+{
+    struct repetition *repetition = worker->repetition;
+    uint64_t removed = total_tally(repetition).removed, due = all_inserts(repetition);
+    for (uint32_t misses = 0; removed <= due && misses < (removed < due ? MOST_MISSES : 1);) {
+        uint64_t value;
+        if (!loclin_remove(worker->handle, &value)) {
+            misses++;
+            continue;
+        }
+        misses = 0;
+        removed++;
+        repetition->leftovers.removed++;
+        repetition->leftovers.checksum += checksum_of(value);
+        count_untimed(worker);
+    }
+}
+
+void worker_finish(struct worker *worker)
+{
+    const struct repetition *repetition = worker->repetition;
+    if (worker->index == 0 && !is_abandoned(repetition) && catalog_is_container(repetition->type))
+        remove_leftovers(worker);
+    loclin_detach(worker->handle);
+}
+
+static bool explain_failure(const struct worker *worker, struct problem *problem)
+{
+    const struct settings *settings = worker->repetition->settings;
+    if (worker->error != ENOMEM)
+        return problem_set(problem, "thread %" PRIu32 " could not %s: %s", worker->index,
+                           worker->handle ? "insert" : "attach", strerror(worker->error));
+    if (settings->options.memory != LOCLIN_ARENA)
+        return problem_set(problem, "out of memory; lower -operations or -threads");
+    return problem_set(
+        problem,
+        "thread %" PRIu32 " used up its arena of %s; raise -prealloc_size, or use -memory reclaim",
+        worker->index, show_size((double)settings_arena_bytes(settings, worker->index)).text);
+}
+
+bool repetition_verify(const struct repetition *repetition, struct problem *problem)
+{
+    for (uint32_t i = 0; i < repetition->settings->threads; i++)
+        if (repetition->workers[i].error)
+            return explain_failure(&repetition->workers[i], problem);
+    if (!catalog_is_container(repetition->type))
+        return true;
+
+    struct tally out = total_tally(repetition);
+    uint64_t inserted = all_inserts(repetition), checksum = 0;
+    if (out.removed != inserted)
+        return problem_set(problem,
+                           "mismatch: %" PRIu64 " elements went in, but %s%" PRIu64
+                           " came out; the structure %s them",
+                           inserted, out.removed > inserted ? "at least " : "", out.removed,
+                           out.removed > inserted ? "duplicates or invents" : "loses");
+    for (uint64_t value = 1; value <= inserted; value++)
+        checksum += checksum_of(value);
+    if (out.checksum != checksum)
+        return problem_set(problem,
+                           "mismatch: %" PRIu64 " elements went in and came out, but by their "
+                           "checksum not the same ones; -check shows which",
+                           inserted);
+    return true;
+}
+
+struct sample repetition_sample(const struct repetition *repetition)
+{
+    struct sample sample = {.empty_removes = total_tally(repetition).empty_removes};
+    uint64_t start_ns = UINT64_MAX, end_ns = 0;
+    for (uint32_t i = 0; i < repetition->settings->threads; i++) {
+        const struct worker *worker = &repetition->workers[i];
+        start_ns = worker->start_ns < start_ns ? worker->start_ns : start_ns;
+        end_ns = worker->end_ns > end_ns ? worker->end_ns : end_ns;
+        sample.completed += atomic_load_explicit(&worker->completed, memory_order_relaxed);
+    }
+    sample.elapsed_ns = end_ns > start_ns ? end_ns - start_ns : 1;
+    sample.mops = 1000 * (double)sample.completed / (double)sample.elapsed_ns;
+    return sample;
+}
+
+uint64_t repetition_progress(const struct repetition *repetition)
+{
+    uint64_t progress = 0;
+    for (uint32_t i = 0; i < repetition->settings->threads; i++)
+        progress += atomic_load_explicit(&repetition->workers[i].completed, memory_order_relaxed) +
+                    atomic_load_explicit(&repetition->workers[i].untimed, memory_order_relaxed);
+    return progress;
+}

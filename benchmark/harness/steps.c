@@ -1,0 +1,50 @@
+#include "harness/steps.h"
+
+#include "harness/latency.h"
+#include "harness/recording.h"
+
+static uint64_t before_call(const struct worker *worker)
+{
+    const struct platform *platform = worker->repetition->platform;
+    return worker->recording ? recording_before(worker->recording, platform) : platform->now_ns();
+}
+
+static uint64_t after_call(const struct worker *worker)
+{
+    const struct platform *platform = worker->repetition->platform;
+    return worker->recording ? recording_after(platform) : platform->now_ns();
+}
+
+static void note(struct worker *worker, struct call call)
+{
+    if (worker->recording)
+        recording_add(worker->recording, call);
+    else if (call.value)
+        histogram_add(call.is_insert ? &worker->latencies->insert : &worker->latencies->remove,
+                      call.end_ns - call.start_ns);
+}
+
+int watched_insert(struct worker *worker, uint64_t value)
+{
+    uint64_t start_ns = before_call(worker);
+    int error = loclin_insert(worker->handle, value);
+    uint64_t end_ns = after_call(worker);
+    if (!error)
+        note(worker, (struct call){start_ns, end_ns, value, true});
+    return error;
+}
+
+bool watched_remove(struct worker *worker, uint64_t *value)
+{
+    uint64_t start_ns = before_call(worker);
+    bool found = loclin_remove(worker->handle, value);
+    uint64_t end_ns = after_call(worker);
+    note(worker, (struct call){start_ns, end_ns, found ? *value : 0, false});
+    return found;
+}
+
+void worker_fail(struct worker *worker, int error)
+{
+    worker->error = error;
+    atomic_store_explicit(&worker->repetition->abandoned, true, memory_order_relaxed);
+}

@@ -1,0 +1,133 @@
+#include "harness/summary.h"
+
+#include "harness/catalog.h"
+#include "support/parse.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Above this share of the ceiling, a result says more about the delay than about the structure. */
+#define NEAR_CEILING 0.9
+
+static const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+/* "0.385 ± 0.002": about three digits, and the interval to the same place. */
+static struct shown show_interval(double value, double ci95)
+{
+    int decimals = value > 0 ? (int)fmax(0, fmin(9, 2 - floor(log10(value)))) : 0;
+    struct shown shown;
+    if (isnan(ci95))
+        snprintf(shown.text, sizeof shown.text, "%.*f", decimals, value);
+    else
+        snprintf(shown.text, sizeof shown.text, "%.*f \u00b1 %.*f", decimals, value, decimals,
+                 ci95);
+    return shown;
+}
+
+/* The throughput of a structure that takes no time; infinite without delay. */
+static double ceiling_mops(const struct settings *settings)
+{
+    uint64_t completed = settings->operations * settings->producers +
+                         settings_timed_removes(settings, settings->operations);
+    return settings->delay_ns ? 1000 * (double)completed / settings_delays_ns(settings) : INFINITY;
+}
+
+static void print_heading(const struct settings *settings, FILE *file)
+{
+    fprintf(file, "\n%s, %s: ", settings->workload->name, settings->source);
+    if (settings->workload->has_roles)
+        fprintf(file, "%" PRIu32 " producer%s and %" PRIu32 " consumer%s", settings->producers,
+                plural(settings->producers), settings->consumers, plural(settings->consumers));
+    else
+        fprintf(file, "%" PRIu32 " thread%s", settings->threads, plural(settings->threads));
+    fprintf(file, " %s %" PRIu32 " CPU%s, %s delay\n",
+            settings->threads > settings->cpus ? "time-sharing" : "on", settings->cpus,
+            plural(settings->cpus),
+            settings->delay_ns ? show_duration((double)settings->delay_ns).text : "no");
+    if (settings->repetitions > 1)
+        fprintf(file, "Mean \u00b1 95%% confidence interval of %" PRIu64 " repetitions\n",
+                settings->repetitions);
+}
+
+static void print_latency(const struct results *results, const struct point *point,
+                          const char *method, int indent, FILE *file)
+{
+    static const char *const columns[][2] = {
+        {"p50", "p50"}, {"p99", "p99"}, {"p999", "p99.9"}, {"max", "max"}};
+    fprintf(file, "%*s%s", indent, "", method);
+    for (size_t i = 0; i < COUNT_OF(columns); i++) {
+        char name[32];
+        snprintf(name, sizeof name, "%s_%s_ns", method, columns[i][0]);
+        fprintf(file, "%s %s %s", i ? "," : "", columns[i][1],
+                show_duration(point_extra(results, point, name)).text);
+    }
+    fputc('\n', file);
+}
+
+static void print_points(const struct settings *settings, const struct results *results, FILE *file)
+{
+    int width = 0;
+    for (size_t i = 0; i < settings->type_count; i++)
+        width = (int)fmax(width, (double)strlen(settings->types[i]->name));
+    for (size_t i = 0; i < settings->type_count; i++) {
+        const struct point *point = results->points[i];
+        double mops = point->mops.mean;
+        fprintf(file, "  %-*s  %s Mops/s", width, point->key.ds,
+                show_interval(mops, moments_ci95(&point->mops)).text);
+        if (settings->delay_ns)
+            fprintf(file, ", %.0f%% of the delay's ceiling of %s",
+                    100 * mops / ceiling_mops(settings),
+                    show_interval(ceiling_mops(settings), NAN).text);
+        else if (!catalog_is_container(settings->types[i]))
+            fprintf(file, ", so the harness costs %s an operation",
+                    show_duration(1000 * settings->cpus / mops).text);
+        fputc('\n', file);
+        if (settings->latency) {
+            print_latency(results, point, "insert", width + 4, file);
+            print_latency(results, point, "remove", width + 4, file);
+        }
+    }
+    if (settings->latency)
+        fprintf(file, "Each latency includes %s for reading the clock.\n",
+                show_duration(point_extra(results, results->points[0], "clock_ns")).text);
+}
+
+static int fastest_first(const void *a, const void *b)
+{
+    const struct point *const *first = a, *const *second = b;
+    return ((*first)->mops.mean < (*second)->mops.mean) -
+           ((*first)->mops.mean > (*second)->mops.mean);
+}
+
+static void print_comparison(const struct settings *settings, const struct results *results,
+                             FILE *file)
+{
+    const struct point *ranked[MOST_STRUCTURES];
+    size_t count = 0;
+    for (size_t i = 0; i < settings->type_count; i++)
+        if (catalog_is_container(settings->types[i]))
+            ranked[count++] = results->points[i];
+    if (count < 2)
+        return;
+    qsort(ranked, count, sizeof *ranked, fastest_first);
+    fprintf(file, "%s ran\n", ranked[0]->key.ds);
+    for (size_t i = 1; i < count; i++) {
+        struct ratio ratio = ratio_of(&ranked[0]->mops, &ranked[i]->mops);
+        fprintf(file, "  %s times faster than %s%s\n", show_interval(ratio.value, ratio.ci95).text,
+                ranked[i]->key.ds, ratio.value - ratio.ci95 <= 1 ? " (within the noise)" : "");
+    }
+    if (ranked[count - 1]->mops.mean > NEAR_CEILING * ceiling_mops(settings))
+        fputs("All are near the ceiling, which hides their differences; try -delay 0.\n", file);
+}
+
+void summary_print(const struct settings *settings, const struct results *results, FILE *file)
+{
+    print_heading(settings, file);
+    print_points(settings, results, file);
+    print_comparison(settings, results, file);
+}

@@ -1,0 +1,221 @@
+#include "harness/threads.h"
+
+#include "harness/arena.h"
+#include "harness/clock.h"
+#include "support/parse.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <pthread.h>
+#include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { STACK_BYTES = 1 << 20, WATCH_NS = 100000000 };
+
+struct thread {
+    pthread_t id;
+    uint32_t index;
+    struct arena arena;
+};
+
+/* A process has one set of CPUs, and so one crew. */
+static struct {
+    const struct settings *settings;
+    struct placement placement;
+    struct thread *threads;
+    struct repetition *repetition;
+    pthread_barrier_t barrier;
+    _Atomic uint32_t at_start;
+} crew;
+
+/* Read while the clock runs, so kept off the lines that the crew writes. */
+static struct {
+    alignas(WORKER_ALIGNMENT) uint64_t delay_cycles;
+} pace;
+
+static void spin_for_delay(const struct worker *worker)
+{
+    (void)worker;
+    clock_spin(pace.delay_cycles);
+}
+
+static void yield(const struct worker *worker)
+{
+    (void)worker;
+    sched_yield();
+}
+
+static struct platform platform = {.now_ns = clock_now_ns, .delay = spin_for_delay, .wait = yield};
+
+static void start_threads(void *(*body)(void *))
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    for (uint32_t i = 0; i < crew.settings->threads; i++) {
+        int error = pthread_create(&crew.threads[i].id, &attributes, body, &crew.threads[i]);
+        if (error) {
+            message("cannot start thread %" PRIu32 " of %" PRIu32
+                    ": %s; lower -threads, or raise the limit on processes",
+                    i + 1, crew.settings->threads, strerror(error));
+            _exit(STATUS_FAILED);
+        }
+    }
+    pthread_attr_destroy(&attributes);
+}
+
+static void pin(const struct thread *thread)
+{
+    if (placement_pin(&crew.placement, thread->index))
+        return;
+    message("cannot pin a thread to CPU %" PRIu32 ": %s; use -pin none",
+            placement_of(&crew.placement, thread->index)->id, strerror(errno));
+    _exit(STATUS_FAILED);
+}
+
+static void *prefault(void *argument)
+{
+    const struct thread *thread = argument;
+    pin(thread);
+    arena_prefault(&thread->arena);
+    return NULL;
+}
+
+/* Threads wake from a barrier tens of microseconds apart, which a short run would notice. Where
+ * each has a CPU, they therefore meet once more without sleeping. */
+static void await_start(void)
+{
+    pthread_barrier_wait(&crew.barrier);
+    if (crew.settings->threads > crew.settings->cpus)
+        return;
+    crew.at_start++;
+    while (crew.at_start < crew.settings->threads)
+        sched_yield();
+}
+
+/* A worker attaches and detaches on its own thread, since a plug-in may keep state there. */
+static void *work(void *argument)
+{
+    const struct thread *thread = argument;
+    struct worker *worker = &crew.repetition->workers[thread->index];
+    pin(thread);
+    worker_prepare(worker, thread->arena.region, thread->arena.bytes);
+    await_start();
+    worker_run(worker);
+    pthread_barrier_wait(&crew.barrier);
+    worker_finish(worker);
+    return NULL;
+}
+
+/* The workers cannot be stopped, and exit handlers would pull a plug-in from under them. */
+static _Noreturn void report_stall(const struct repetition *repetition)
+{
+    uint32_t running = 0;
+    for (uint32_t i = 0; i < crew.settings->threads; i++)
+        running += !repetition->workers[i].finished;
+    message("%s: no progress for %s after %" PRIu64 " operations, with %" PRIu32 " of %" PRIu32
+            " threads unfinished; the structure loses elements or is stuck (if it is only slow, "
+            "raise -stall_timeout)",
+            repetition->type->name, show_duration((double)crew.settings->stall_timeout_ns).text,
+            repetition_progress(repetition), running, crew.settings->threads);
+    _exit(STATUS_FAILED);
+}
+
+static bool joins_soon(const struct thread *thread)
+{
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    long ns = deadline.tv_nsec + WATCH_NS;
+    deadline = (struct timespec){deadline.tv_sec + ns / 1000000000, ns % 1000000000};
+    return pthread_timedjoin_np(thread->id, NULL, &deadline) == 0;
+}
+
+/* Counts its own naps rather than read the clock, so that Ctrl-Z is no stall. */
+static void watch(const struct repetition *repetition)
+{
+    const struct settings *settings = crew.settings;
+    /* A success can be two delays away, and an insert may wait out a time stamp. */
+    uint64_t ts_delay_ns =
+        settings->options.ts_delay_ns == LOCLIN_NO_DELAY ? 0 : settings->options.ts_delay_ns;
+    uint64_t patience_ns = settings->stall_timeout_ns + 2 * (settings->delay_ns + ts_delay_ns);
+    uint64_t seen = 0, idle_ns = 0;
+    for (uint32_t joined = 0; joined < settings->threads;) {
+        if (joins_soon(&crew.threads[joined])) {
+            joined++;
+            continue;
+        }
+        uint64_t progress = repetition_progress(repetition) + joined;
+        idle_ns = progress == seen ? idle_ns + WATCH_NS : 0;
+        seen = progress;
+        if (idle_ns >= patience_ns)
+            report_stall(repetition);
+    }
+}
+
+static size_t run(struct repetition *repetition, struct extra columns[MOST_ENGINE_COLUMNS])
+{
+    (void)columns;
+    crew.repetition = repetition;
+    crew.at_start = 0;
+    start_threads(work);
+    watch(repetition);
+    return 0;
+}
+
+static bool map_arenas(struct problem *problem)
+{
+    int refusal = 0;
+    for (uint32_t i = 0; i < crew.settings->threads; i++) {
+        struct arena *arena = &crew.threads[i].arena;
+        crew.threads[i].index = i;
+        if (!arena_map(arena, settings_arena_bytes(crew.settings, i)))
+            return problem_set(problem,
+                               "cannot map %s of arenas: %s; lower -operations or -prealloc_size, "
+                               "or use -memory reclaim",
+                               show_size((double)settings_total_arena_bytes(crew.settings)).text,
+                               strerror(errno));
+        if (crew.settings->pinning != PIN_NONE &&
+            !arena_bind(arena, placement_of(&crew.placement, i)->node))
+            refusal = errno;
+    }
+    if (refusal)
+        warning("the kernel refuses to bind memory to NUMA nodes (%s); arenas are placed by first "
+                "touch",
+                strerror(refusal));
+    return true;
+}
+
+static bool open_crew(const struct settings *settings, struct problem *problem)
+{
+    crew.settings = settings;
+    crew.threads = allocate(settings->threads, sizeof *crew.threads);
+    placement_open(&crew.placement, settings->pinning, NULL);
+    if (!map_arenas(problem))
+        return false;
+
+    double cycles = (double)settings->delay_ns * clock_cycles_per_ns();
+    pace.delay_cycles = settings->delay_cycles ? settings->delay_cycles : (uint64_t)cycles;
+    /* Otherwise a consumer would poll away the time slice of the producer that it waits for. */
+    platform.after_empty = settings->threads > settings->cpus ? yield : NULL;
+    pthread_barrier_init(&crew.barrier, NULL, settings->threads);
+
+    progress("paging in %s of arenas",
+             show_size((double)settings_total_arena_bytes(settings)).text);
+    start_threads(prefault);
+    for (uint32_t i = 0; i < settings->threads; i++)
+        pthread_join(crew.threads[i].id, NULL);
+    return true;
+}
+
+static void close_crew(void)
+{
+    pthread_barrier_destroy(&crew.barrier);
+    for (uint32_t i = 0; i < crew.settings->threads; i++)
+        arena_unmap(&crew.threads[i].arena);
+    free(crew.threads);
+    placement_close(&crew.placement);
+}
+
+const struct engine threads_engine = {&platform, open_crew, run, close_crew};
