@@ -196,7 +196,7 @@ static void *create(const struct loclin_type *type, const struct loclin_options 
     struct stack *stack = memory_alloc(me, sizeof *stack);
     if (!stack)
         return NULL;
-    *stack = (struct stack){0};
+    *stack = (struct stack){.top = 0};
     if (!start_block(stack, me, at_most_block_slots(options, FIRST_SLOTS))) {
         memory_free(me, stack);
         return NULL;

@@ -50,7 +50,7 @@ lld_remove_inline(void *self, struct loclin_context *me,
 #define LLD_TYPE(prefix, title, base, base_label, order, more_traits)                   \
     &(const struct loclin_type)                                                         \
     {                                                                                   \
-        .name = prefix #base, .label = title " " base_label,                            \
+        .name = "" prefix #base, .label = title " " base_label,                         \
         .summary = title " over one " base_label " a producer", .spec = LOCLIN_##order, \
         .progress = LOCLIN_LOCK_FREE, .family = LOCLIN_##order##_LIKE,                  \
         .traits = LOCLIN_JOINS | (more_traits), .create = loclin_lld_create,            \
