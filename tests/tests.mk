@@ -6,7 +6,7 @@ TEST_SOURCES := $(wildcard tests/*/test_*.c)
 TEST_AREAS := $(sort $(patsubst tests/%/,%,$(dir $(TEST_SOURCES))))
 # These need more than `scripts/setup.sh --dev` installs, or minutes, so `make test` leaves them out.
 OPTIONAL_AREAS := peers install
-DEFAULT_AREAS := $(filter-out $(OPTIONAL_AREAS),$(TEST_AREAS))
+DEFAULT_AREAS := $(filter-out $(OPTIONAL_AREAS) $(SKIP_AREAS),$(TEST_AREAS))
 TEST_FLAGS := -Itests $(BENCHMARK_FLAGS)
 TEST_ENVIRONMENT = LOCLIN_BIN='$(abspath $(BIN))' LOCLIN_BUILD='$(abspath $(BUILD))'
 
