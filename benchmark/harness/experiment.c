@@ -1,5 +1,6 @@
 #include "harness/experiment.h"
 
+#include "harness/audit.h"
 #include "harness/catalog.h"
 #include "harness/latency.h"
 #include "harness/memory.h"
@@ -12,6 +13,10 @@
 const struct flag experiment_flags[] = {
     {"csv", "FILE", "write the summary here (default standard output)", FLAG_PLAIN},
     {"samples", "FILE", "write a row for each repetition here", FLAG_PLAIN},
+    {"history", "FILE", "record one more, untimed repetition for histcheck", FLAG_PLAIN},
+    {"check", NULL,
+     "record one more, untimed repetition and judge it against the structure's promise",
+     FLAG_PLAIN},
     {"list", NULL, "show the structures and what each promises", FLAG_PLAIN},
     {"title", "TEXT", "ignored", FLAG_HIDDEN},
     {0},
@@ -93,6 +98,32 @@ static enum status fail(const struct loclin_type *type, const struct problem *pr
     return STATUS_FAILED;
 }
 
+/* Recording slows a run down, so it gets a repetition of its own that no result counts. */
+static enum status record(struct experiment *experiment, const struct loclin_type *type)
+{
+    progress("%s: recording", type->name);
+    struct problem problem;
+    struct repetition repetition = plan(experiment, type, 0);
+    repetition.recorded = true;
+    repetition.operations = audit_operations(&experiment->settings);
+    if (!repetition_begin(&repetition, &problem))
+        return fail(type, &problem);
+    struct extra unused[MOST_ENGINE_COLUMNS];
+    experiment->engine->run(&repetition, unused);
+
+    /* The history of a broken structure is the one most worth having, so it comes first. */
+    enum status status = STATUS_OK;
+    if (!repetition.abandoned) {
+        status = audit(&repetition, experiment->outputs[HISTORY].file, flags_switch("check"));
+        if (status == STATUS_FAILED)
+            commit(&experiment->outputs[HISTORY]);
+    }
+    if (!repetition_verify(&repetition, &problem))
+        status = fail(type, &problem);
+    repetition_end(&repetition);
+    return status;
+}
+
 /* Rounds count from 1, warm-up included. */
 static enum status measure(struct experiment *experiment, const struct loclin_type *type,
                            uint64_t round)
@@ -143,6 +174,15 @@ static enum status conduct(struct experiment *experiment)
 {
     const struct settings *settings = &experiment->settings;
     enum status status = STATUS_OK;
+    bool recorded = experiment->outputs[HISTORY].file || flags_switch("check");
+    for (size_t i = 0; recorded && i < settings->type_count; i++) {
+        enum status verdict = record(experiment, settings->types[i]);
+        if (status != STATUS_FAILED && verdict != STATUS_OK)
+            status = verdict;
+    }
+    if (status == STATUS_FAILED)
+        return status;
+
     /* Interleaved, so that drift hits all structures alike. */
     for (uint64_t round = 1; round <= settings->warmup + settings->repetitions; round++)
         for (size_t i = 0; i < settings->type_count; i++)
@@ -176,6 +216,7 @@ int experiment_main(const struct arguments *arguments, const struct workload *wo
                           host, &problem) ||
         !settings_check_memory(settings, memory_available(""), &problem))
         die(STATUS_BAD_INPUT, "%s", problem.text);
+    audit_check_flags(settings);
     open_outputs(experiment.outputs);
     if (!engine->open(settings, &problem))
         die(STATUS_BAD_INPUT, "%s", problem.text);
