@@ -2,20 +2,36 @@
 #include "local/lld.h"
 
 extern const struct loclin_type loclin_ms, loclin_lcrq, loclin_lock_queue, loclin_treiber,
-    loclin_lock_stack;
-extern const struct loclin_type loclin_ll_queue, loclin_ll_stack;
+    loclin_ts_stack, loclin_lock_stack, loclin_kfifo, loclin_kstack, loclin_segment_queue,
+    loclin_1ra_dq, loclin_1ra_ds, loclin_ll_kfifo, loclin_ll_kstack, loclin_ll_segment_queue,
+    loclin_ll_fc_queue, loclin_ll_fc_stack, loclin_wsq, loclin_ll_queue, loclin_ll_stack;
 
 static const struct loclin_type *const types[] = {
     &loclin_ms,
     &loclin_lcrq,
     &loclin_lock_queue,
     &loclin_treiber,
+    &loclin_ts_stack,
     &loclin_lock_stack,
+    &loclin_kfifo,
+    &loclin_kstack,
+    &loclin_segment_queue,
+    &loclin_1ra_dq,
+    &loclin_1ra_ds,
     LLD(ms, "MS", QUEUE, 0),
     LLD(lcrq, "LCRQ", QUEUE, 0),
     LLD(treiber, "Treiber", STACK, 0),
+    LLD(ts_stack, "TS Stack", STACK, LOCLIN_USES_TS_DELAY),
+    LLD(kfifo, "k-FIFO", QUEUE, LOCLIN_USES_K | LOCLIN_OUT_OF_ORDER),
+    LLD(kstack, "k-Stack", STACK, LOCLIN_USES_K | LOCLIN_OUT_OF_ORDER),
     LLPD(ms, "MS", QUEUE),
     LLPD(treiber, "Treiber", STACK),
+    &loclin_ll_kfifo,
+    &loclin_ll_kstack,
+    &loclin_ll_segment_queue,
+    &loclin_ll_fc_queue,
+    &loclin_ll_fc_stack,
+    &loclin_wsq,
     &loclin_ll_queue,
     &loclin_ll_stack,
 };
