@@ -1,0 +1,66 @@
+/* moodycamel::ConcurrentQueue, with both kinds of token, and the caller's own producer first. */
+#include "peers/peer.hh"
+
+#include <concurrentqueue/concurrentqueue.h>
+
+#include <optional>
+
+namespace
+{
+
+/* Its header advises larger blocks for many elements. The threshold moves with them, or a dequeue
+ * would mark its slot by an atomic add instead of a store. */
+struct Traits : moodycamel::ConcurrentQueueDefaultTraits {
+    static const size_t BLOCK_SIZE = 1024;
+    static const size_t EXPLICIT_BLOCK_EMPTY_COUNTER_THRESHOLD = BLOCK_SIZE;
+};
+
+struct alignas(64) Tokens {
+    std::optional<moodycamel::ProducerToken> producer; /* late, so consumers add no sub-queue */
+    moodycamel::ConsumerToken consumer;
+};
+
+struct Queue {
+    moodycamel::ConcurrentQueue<uint64_t, Traits> queue;
+
+    explicit Queue(const loclin_options &options) : queue(elements_to_preallocate(options))
+    {
+    }
+
+    int insert(loclin_context &me, uint64_t value)
+    {
+        auto &producer = static_cast<Tokens *>(me.local)->producer;
+        if (!producer && !producer.emplace(queue).valid()) {
+            producer.reset();
+            return ENOMEM;
+        }
+        return queue.enqueue(*producer, value) ? 0 : ENOMEM;
+    }
+
+    uint64_t remove(loclin_context &me)
+    {
+        auto &[producer, consumer] = *static_cast<Tokens *>(me.local);
+        uint64_t value = 0;
+        if (!producer || !queue.try_dequeue_from_producer(*producer, value))
+            queue.try_dequeue(consumer, value);
+        return value;
+    }
+};
+
+constexpr loclin_type queue = [] {
+    /* A failed dequeue means that the queue is "likely but not guaranteed to be empty". */
+    loclin_type type = describe<Queue>("moodycamel", "moodycamel", "moodycamel::ConcurrentQueue",
+                                       LOCLIN_QUEUE, LOCLIN_CONSERVES, LOCLIN_LOCK_FREE);
+    type.insert_bytes = word_an_insert;
+    type.attach = [](void *self, loclin_context *me) {
+        me->local = new (std::nothrow)
+            Tokens{std::nullopt, moodycamel::ConsumerToken(static_cast<Queue *>(self)->queue)};
+        return me->local ? 0 : ENOMEM;
+    };
+    type.detach = [](void *, loclin_context *me) { delete static_cast<Tokens *>(me->local); };
+    return type;
+}();
+
+} // namespace
+
+const struct loclin_plugin loclin_plugin = {LOCLIN_PLUGIN_VERSION, 1, &queue};
