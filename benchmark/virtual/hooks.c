@@ -8,16 +8,8 @@
 /* The compiler declares these in the code that it instruments, and nobody else calls them. */
 #pragma GCC diagnostic ignored "-Wmissing-prototypes"
 
-static uint32_t instrumented_files;
-
-uint32_t virtual_instrumented_files(void)
-{
-    return instrumented_files;
-}
-
 void __tsan_init(void)
 {
-    instrumented_files++;
 }
 
 void __tsan_func_entry(const void *caller)

@@ -4,10 +4,6 @@
 
 #include "virtual/scheduler.h"
 
-/* How many instrumented source files the program holds. Loading a plug-in raises it exactly if the
- * plug-in was built for virtual threads. */
-uint32_t virtual_instrumented_files(void);
-
 #define CALLER __builtin_return_address(0)
 
 static inline bool virtual_running(void)

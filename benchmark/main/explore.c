@@ -1,0 +1,207 @@
+/* explore: runs structures on virtual threads under many schedules, and checks each execution. */
+#include "harness/catalog.h"
+#include "support/array.h"
+#include "support/flags.h"
+#include "support/output.h"
+#include "support/parse.h"
+#include "support/random.h"
+#include "virtual/explore/report.h"
+#include "virtual/plugin.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct flag flags[] = {
+    {"ds", "NAME,...", "the structures (default all)", FLAG_LIST},
+    {"spec", "queue|stack|pool|deque", "judge by this, not by the structure's promise", FLAG_PLAIN},
+    {"condition", "linearizable|local|sequential|quiescent|conserves", "likewise", FLAG_PLAIN},
+    {"scenarios", "N", "scenarios to generate for each structure (default 200)", FLAG_PLAIN},
+    {"preemptions", "N", "run every schedule with up to this many (default 2)", FLAG_PLAIN},
+    {"limit", "N",
+     "skip a bound above 1 that is known to need more schedules than this in one scenario (default "
+     "2000, "
+     "or none with -preemptions or -scenario)",
+     FLAG_PLAIN},
+    {"random", "N", "random schedules for each scenario (default 100)", FLAG_PLAIN},
+    {"seed", "N", "of the scenarios and the random schedules (default 1)", FLAG_PLAIN},
+    {"scenario", "TEXT", "explore this scenario alone", FLAG_PLAIN},
+    {"schedule", "TEXT", "with -scenario: run this schedule alone", FLAG_PLAIN},
+    {"trace", NULL, "print each access of a failed or replayed race", FLAG_PLAIN},
+    {"history", "FILE", "save the history of the first failure, or of the replay", FLAG_PLAIN},
+    {"plugin", "FILE,...", "load structures that were built for virtual threads", FLAG_LIST},
+    {"list", NULL, "show the structures and their promises", FLAG_PLAIN},
+    {0},
+};
+
+static const struct command command = {
+    .summary = "check structures under many schedules of small scenarios",
+    .description =
+        "Runs the unchanged library on virtual threads, and judges each history. It also catches "
+        "use after reclamation, leaks, endless calls, and lock-free calls that wait for a frozen "
+        "thread. Only sequentially consistent executions are explored.\n"
+        "A scenario reads 'SETTINGS | BEFORE | RACE | AFTER'. A turn such as 0:iir is a thread and "
+        "its steps: attach, detach, insert, remove, peek, size, l for local size, e to remove "
+        "until empty, and x to insert without memory.",
+    .flags = {flags},
+    .examples =
+        (const char *const[]){"-ds ll_queue", "-ds lld_ms -condition linearizable",
+                              "-ds lcrq -scenario '| 0:i | 0:ii 1:rr | 1:e' -preemptions 3", NULL},
+};
+
+struct job {
+    struct invocation invocation;
+    const struct loclin_type **types;
+    size_t type_count;
+    struct effort effort;
+    uint64_t scenarios, seed;
+    struct scenario scenario; /* has steps if it was given */
+    struct schedule schedule;
+    bool replays;
+    struct output history;
+};
+
+static void read_types(struct job *job)
+{
+    const struct loclin_type *type;
+    struct problem problem;
+    const char *names = flags_text("ds", NULL);
+    for (size_t i = 0; !names && (type = catalog_at(i)); i++)
+        if (catalog_is_container(type))
+            APPEND(job->types, job->type_count, type);
+    char *list = names ? copy_text(names) : NULL, *rest = list;
+    for (char *name; (name = strsep(&rest, ","));) {
+        if (!(type = catalog_find(trim(name), &problem)))
+            flags_reject("ds", "%s", problem.text);
+        if (!catalog_is_container(type))
+            flags_reject("ds", "%s holds no values, so there is nothing to explore", type->name);
+        APPEND(job->types, job->type_count, type);
+    }
+    free(list);
+}
+
+static void read_scenario(struct job *job)
+{
+    struct problem problem;
+    const char *scenario = flags_text("scenario", NULL), *schedule = flags_text("schedule", NULL);
+    if (scenario && !scenario_parse(scenario, &job->scenario, &problem))
+        flags_reject("scenario", "%s", problem.text);
+    if (scenario && flags_text("scenarios", NULL))
+        flags_reject("scenarios", "generates scenarios, and -scenario gives one; drop either");
+    for (size_t i = 0; i < job->type_count; i++)
+        if (scenario_observes(&job->scenario) && !loclin_type_has_observers(job->types[i]))
+            flags_reject("scenario", "%s has no observers; drop the steps p, s and l",
+                         job->types[i]->name);
+    job->replays = schedule;
+    if (schedule && (!scenario || job->type_count != 1))
+        flags_reject("schedule", "belongs to one structure and scenario; give -ds and -scenario");
+    if (schedule && !schedule_parse(schedule, &job->schedule, &problem))
+        flags_reject("schedule", "%s", problem.text);
+}
+
+static void read_job(struct job *job)
+{
+    read_types(job);
+    read_scenario(job);
+    const bool in_full = flags_text("preemptions", NULL) || job->scenario.count;
+    job->effort = (struct effort){
+        .preemptions = (uint32_t)flags_count("preemptions", 0, MAX_PREEMPTIONS, 2),
+        .limit = flags_count("limit", 1, UINT64_MAX, in_full ? UINT64_MAX : 2000),
+        .random = flags_count("random", 0, UINT64_MAX, 100),
+    };
+    job->scenarios = flags_count("scenarios", 1, UINT64_MAX, job->scenario.count ? 1 : 200);
+    job->seed = flags_count("seed", 0, UINT64_MAX, 1);
+    struct problem problem;
+    const char *path = flags_text("history", NULL);
+    if (path && !output_open(&job->history, path, &problem))
+        flags_reject("history", "%s", problem.text);
+}
+
+/* Returns NULL unless a flag replaces the structure's promise. */
+static const struct claim *read_claim(const struct loclin_type *type, struct claim *claim)
+{
+    *claim = (struct claim){
+        .spec = (enum loclin_spec)flags_choice("spec", spec_names, type->spec),
+        .condition = (enum condition)flags_choice(
+            "condition", condition_names,
+            type->condition == LOCLIN_LOCAL ? CONDITION_LOCAL : CONDITION_LINEARIZABLE),
+        .size = SIZE_IGNORED,
+    };
+    return flags_text("spec", NULL) || flags_text("condition", NULL) ? claim : NULL;
+}
+
+static enum verdict replay(struct job *job, struct execution *execution,
+                           const struct schedule *schedule)
+{
+    enum verdict verdict;
+    if (!search_replay(execution, schedule, flags_switch("trace"), &verdict))
+        die(STATUS_BAD_INPUT, "the schedule does not fit; it holds only for the scenario and the "
+                              "build that printed it. Drop -schedule to search the scenario again");
+    report_run(execution, verdict, &job->invocation);
+    struct problem problem;
+    if (job->history.file)
+        history_write(&execution->history, job->history.file);
+    if (!output_commit(&job->history, &problem))
+        die(STATUS_FAILED, "%s", problem.text);
+    return verdict;
+}
+
+static enum verdict explore(struct job *job, struct execution *execution)
+{
+    const struct subject *subject = &execution->subject;
+    struct random random = {job->seed};
+    struct scenario scenario = job->scenario;
+    struct tally tally = {0};
+    for (uint64_t done = 0; done < job->scenarios; done++) {
+        progress("%s: scenario %" PRIu64 " of %" PRIu64, subject->type->name, done + 1,
+                 job->scenarios);
+        if (!job->scenario.count)
+            scenario_generate(&scenario, subject->type, !subject->claim, random_next(&random));
+        job->effort.seed = random_next(&random);
+        const enum verdict verdict = search_scenario(execution, &scenario, &job->effort, &tally);
+        if (verdict == VERDICT_HOLDS)
+            continue;
+        if (verdict == VERDICT_VIOLATED && !job->scenario.count)
+            search_shrink(execution, &scenario, &job->effort);
+        progress_clear();
+        /* What is shown comes from a replay, so the command is known to work. */
+        schedule_free(&job->schedule);
+        job->schedule = execution->schedule;
+        execution->schedule = (struct schedule){0};
+        if (replay(job, execution, &job->schedule) == VERDICT_HOLDS)
+            die(STATUS_UNDECIDED, "%s failed, but not when it was replayed", subject->type->name);
+        return verdict;
+    }
+    progress_clear();
+    report_pass(execution, &tally);
+    return VERDICT_HOLDS;
+}
+
+int main(int argc, char **argv)
+{
+    static struct job job;
+    job.invocation.program = argv[0];
+    flags_parse(&command, argc, argv);
+    job.invocation.plugins = flags_text("plugin", NULL);
+    virtual_load_plugins(job.invocation.plugins);
+    if (flags_switch("list"))
+        catalog_print(stdout);
+    else
+        read_job(&job);
+
+    enum verdict worst = VERDICT_HOLDS;
+    for (size_t i = 0; i < job.type_count; i++) {
+        struct claim claim;
+        struct execution execution = {.subject = {job.types[i], read_claim(job.types[i], &claim)}};
+        execution_prepare(&execution, &job.scenario);
+        const enum verdict verdict =
+            job.replays ? replay(&job, &execution, &job.schedule) : explore(&job, &execution);
+        if (worst == VERDICT_HOLDS || verdict == VERDICT_VIOLATED)
+            worst = verdict;
+        execution_free(&execution);
+        fflush(stdout);
+    }
+    output_discard(&job.history);
+    output_finish_stdout();
+    return (int)worst;
+}

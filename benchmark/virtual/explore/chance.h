@@ -1,0 +1,26 @@
+/* Random schedules. Most follow PCT (Burckhardt et al., ASPLOS 2010): the thread of highest
+ * priority runs, and at a few random moments drops to the lowest. The others switch threads at a
+ * fixed rate, which is what makes two threads undo each other's work for ever, if they can. */
+#ifndef VIRTUAL_EXPLORE_CHANCE_H
+#define VIRTUAL_EXPLORE_CHANCE_H
+
+#include "support/random.h"
+#include "virtual/explore/runner.h"
+#include "virtual/explore/scenario.h"
+
+enum { MAX_DROPS = 6 };
+
+/* Starts out as {.random = {seed}}, and serves one scenario. */
+struct chance {
+    struct strategy strategy;
+    struct random random;
+    uint32_t switch_odds; /* 0 for PCT */
+    uint32_t decisions;   /* so far in this run */
+    uint32_t drops[MAX_DROPS], drop_count;
+    int64_t priorities[MAX_THREADS], lowest;
+};
+
+/* The strategy for one more run. */
+struct strategy *chance_next(struct chance *chance);
+
+#endif

@@ -1,0 +1,147 @@
+/* Random scenarios. Faults gather where a container is nearly empty, where a block ends, and where
+ * a producer comes or goes, so that is where the odds lean. */
+#include "virtual/explore/scenario.h"
+
+#include "harness/catalog.h"
+#include "support/random.h"
+
+#include <string.h>
+
+/* A thread draws its steps from the letters of its role. */
+static const char producer[] = "iiiiiiiiiiix", consumer[] = "r", mixed[] = "iiiiixrrrrrr";
+
+struct generator {
+    struct scenario *scenario;
+    struct random random;
+    uint32_t threads;
+    const char *roles[MAX_THREADS];
+    bool observes, churns, starves;
+    uint32_t elements; /* in the container, while the steps are sequential */
+};
+
+static uint32_t below(struct generator *generator, size_t bound)
+{
+    return (uint32_t)random_below(&generator->random, bound);
+}
+
+static bool one_in(struct generator *generator, uint32_t odds)
+{
+    return below(generator, odds) == 0;
+}
+
+/* Repeating a character makes it likelier. */
+static char pick(struct generator *generator, const char *characters)
+{
+    return characters[below(generator, strlen(characters))];
+}
+
+static uint32_t pick_digit(struct generator *generator, const char *digits)
+{
+    return (uint32_t)(pick(generator, digits) - '0');
+}
+
+static void add(struct generator *generator, enum part part, uint32_t thread, enum action action)
+{
+    scenario_add(generator->scenario, part, thread, action);
+    generator->elements += action == ACTION_INSERT;
+    generator->elements -= action == ACTION_REMOVE && generator->elements;
+}
+
+static void add_random(struct generator *generator, enum part part, uint32_t thread)
+{
+    const char *letters = generator->roles[thread];
+    if (generator->churns && one_in(generator, 4))
+        letters = "d";
+    else if (generator->observes && one_in(generator, 3))
+        letters = "ppppsl";
+    const enum action action = (enum action)pick(generator, letters);
+    add(generator, part, thread,
+        action == ACTION_STARVE && !generator->starves ? ACTION_INSERT : action);
+}
+
+static void choose_settings(struct generator *generator, const struct loclin_type *type)
+{
+    uint64_t *settings = generator->scenario->settings;
+    if (catalog_uses(type, LOCLIN_USES_K))
+        settings[SETTING_K] = pick_digit(generator, "12222233");
+    if (catalog_uses(type, LOCLIN_USES_P))
+        settings[SETTING_P] = pick_digit(generator, "122233");
+    if (catalog_uses(type, LOCLIN_USES_TS_DELAY))
+        settings[SETTING_TS_DELAY_NS] = pick_digit(generator, "0013");
+    settings[SETTING_BLOCK_SLOTS] = pick_digit(generator, "22222448");
+    if (one_in(generator, 8))
+        settings[SETTING_CACHE_BYTES] = 128;
+    settings[SETTING_SEED] = below(generator, 100);
+    generator->scenario->policy = one_in(generator, 8)   ? POLICY_ARENA
+                                  : one_in(generator, 4) ? POLICY_RECYCLE
+                                                         : POLICY_RECLAIM;
+}
+
+/* Thread 0 can always insert, and thread 1 can always remove. */
+static void choose_roles(struct generator *generator)
+{
+    const char *const roles[] = {producer, mixed, mixed, consumer};
+    generator->threads = pick_digit(generator, "2223333334");
+    for (uint32_t thread = 0; thread < generator->threads; thread++)
+        generator->roles[thread] = roles[(thread == 1) + below(generator, thread < 2 ? 3 : 4)];
+}
+
+static void fill_before(struct generator *generator)
+{
+    const uint32_t threads = generator->threads;
+    for (uint32_t thread = 0; thread < threads; thread++) {
+        if (generator->roles[thread] != consumer && !one_in(generator, 4))
+            add(generator, PART_BEFORE, thread, ACTION_INSERT);
+        else if (!generator->churns || !one_in(generator, 3))
+            add(generator, PART_BEFORE, thread, ACTION_ATTACH);
+    }
+    /* A producer that is gone before the race, and leaves a dead backend to clean up. */
+    if (generator->churns && one_in(generator, 2)) {
+        add(generator, PART_BEFORE, threads, ACTION_INSERT);
+        add(generator, PART_BEFORE, threads, ACTION_DETACH);
+    }
+    const uint32_t most = 3 * (uint32_t)generator->scenario->settings[SETTING_BLOCK_SLOTS] + 2;
+    for (uint32_t left = below(generator, most); left;) {
+        const uint32_t thread = below(generator, threads);
+        for (uint32_t run = pick_digit(generator, "11235"); run && left; run--, left--)
+            add_random(generator, PART_BEFORE, thread);
+    }
+    const uint32_t kept = pick_digit(generator, "0001112239");
+    while (generator->elements > kept)
+        add(generator, PART_BEFORE, 1 + below(generator, threads - 1), ACTION_REMOVE);
+}
+
+/* One thread may run long, so that a single preemption can hide whole blocks from another. */
+static void fill_race(struct generator *generator)
+{
+    const uint32_t longest = below(generator, generator->threads);
+    for (uint32_t thread = 0; thread < generator->threads; thread++)
+        for (uint32_t left = pick_digit(generator, thread == longest ? "12233457" : "111223"); left;
+             left--)
+            add_random(generator, PART_RACE, thread);
+}
+
+/* More calls show what a race has bent. Sometimes elements are left for loclin_destroy. */
+static void fill_after(struct generator *generator)
+{
+    for (uint32_t left = pick_digit(generator, "000124"); left; left--)
+        add_random(generator, PART_AFTER, below(generator, generator->threads));
+    if (!one_in(generator, 10))
+        add(generator, PART_AFTER, below(generator, generator->threads), ACTION_EMPTY);
+}
+
+void scenario_generate(struct scenario *scenario, const struct loclin_type *type, bool observe,
+                       uint64_t seed)
+{
+    struct generator generator = {.scenario = scenario, .random = {seed}};
+    generator.observes = one_in(&generator, 4) && observe && loclin_type_has_observers(type);
+    generator.churns = one_in(&generator, type->traits & LOCLIN_JOINS ? 2 : 5);
+    /* A failed first insert may take over a backend, which no history shows. */
+    generator.starves = !generator.observes && type->spec != LOCLIN_DEQUE;
+    scenario_init(scenario);
+    choose_settings(&generator, type);
+    choose_roles(&generator);
+    fill_before(&generator);
+    fill_race(&generator);
+    fill_after(&generator);
+}

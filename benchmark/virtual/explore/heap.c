@@ -1,0 +1,173 @@
+#include "virtual/explore/heap.h"
+
+#include <stdalign.h>
+#include <string.h>
+
+enum {
+    WORD_BYTES = 8,
+    ALIGNMENT = 64, /* the library then pads only the front of a block, so overruns show */
+    JUNK = 0xa5,    /* as a pointer it faults */
+    HEAP_BYTES = HEAP_REGIONS * HEAP_REGION_BYTES,
+    OUTSIDE = HEAP_BYTES / WORD_BYTES, /* the index of the word that stands for other memory */
+    MAX_BLOCKS = 1 << 16,
+};
+
+/* Serial numbers date the entries, so that nothing needs clearing. */
+struct word {
+    uint64_t execution; /* in which `users` and `written` were set */
+    uint32_t scenario;  /* in which it was found contended */
+    uint8_t users;      /* a bit a thread */
+    bool written;
+};
+_Static_assert(MAX_THREADS <= 8, "`users` is too narrow");
+
+static alignas(ALIGNMENT) char memory[HEAP_BYTES];
+static bool allocated[OUTSIDE];
+static struct word words[OUTSIDE + 1];
+static struct block blocks[MAX_BLOCKS];
+
+static struct {
+    size_t used[HEAP_REGIONS];
+    size_t block_count;
+    bool recycles;
+    uint64_t execution, contended_words;
+    uint32_t scenario;
+} heap;
+
+static size_t word_of(const void *address)
+{
+    const size_t offset = (uintptr_t)address - (uintptr_t)memory;
+    return offset < HEAP_BYTES ? offset / WORD_BYTES : OUTSIDE;
+}
+
+static size_t last_word_of(const void *address, size_t bytes)
+{
+    return word_of((const char *)address + bytes - 1);
+}
+
+static void mark(struct block *block, uint32_t thread, bool live)
+{
+    block->owner = thread;
+    block->live = live;
+    memset(&allocated[word_of(block->start)], live, (block->bytes + WORD_BYTES - 1) / WORD_BYTES);
+}
+
+void heap_reset(bool recycle)
+{
+    for (size_t i = 0; i < heap.block_count; i++)
+        if (blocks[i].live)
+            mark(&blocks[i], 0, false);
+    memset(heap.used, 0, sizeof heap.used);
+    heap.block_count = 0;
+    heap.recycles = recycle;
+    heap.execution++;
+}
+
+static struct block *freed_block(uint32_t thread, size_t bytes)
+{
+    for (struct block *block = blocks + heap.block_count; block-- > blocks;)
+        if (!block->live && block->owner == thread && block->bytes == bytes)
+            return block;
+    return NULL;
+}
+
+static struct block *new_block(uint32_t thread, size_t bytes)
+{
+    const size_t start = (heap.used[thread] / ALIGNMENT + 2) * ALIGNMENT;
+    if (heap.block_count == MAX_BLOCKS || start > HEAP_REGION_BYTES ||
+        bytes > HEAP_REGION_BYTES - start)
+        return NULL;
+    heap.used[thread] = start + bytes;
+    struct block *block = &blocks[heap.block_count++];
+    *block = (struct block){.start = &memory[(size_t)thread * HEAP_REGION_BYTES + start],
+                            .bytes = bytes};
+    return block;
+}
+
+void *heap_allocate(uint32_t thread, size_t bytes)
+{
+    struct block *block = heap.recycles ? freed_block(thread, bytes) : NULL;
+    if (!block && !(block = new_block(thread, bytes)))
+        return NULL;
+    mark(block, thread, true);
+    return memset(block->start, JUNK, bytes);
+}
+
+void heap_release(uint32_t thread, const struct block *block)
+{
+    mark(&blocks[block - blocks], thread, false);
+}
+
+const struct block *heap_find(const void *address)
+{
+    for (const struct block *block = blocks; block < blocks + heap.block_count; block++)
+        if ((uintptr_t)address - (uintptr_t)block->start < block->bytes)
+            return block;
+    return NULL;
+}
+
+const struct block *heap_find_live(void)
+{
+    for (const struct block *block = blocks; block < blocks + heap.block_count; block++)
+        if (block->live)
+            return block;
+    return NULL;
+}
+
+bool heap_is_allocated(const void *address, size_t bytes)
+{
+    const size_t first = word_of(address);
+    if (first == OUTSIDE)
+        return true;
+    for (size_t i = first, last = last_word_of(address, bytes); i <= last; i++)
+        if (i == OUTSIDE || !allocated[i])
+            return false;
+    return true;
+}
+
+struct place heap_place(const void *address)
+{
+    const struct block *block = heap_find(address);
+    struct place place = {"other memory"};
+    if (block)
+        snprintf(place.text, sizeof place.text, "block %td+%td", block - blocks + 1,
+                 (const char *)address - block->start);
+    return place;
+}
+
+bool heap_touch(uint32_t thread, const void *address, size_t bytes, bool writes)
+{
+    const size_t first = word_of(address);
+    const size_t last = first == OUTSIDE ? OUTSIDE : last_word_of(address, bytes);
+    bool contended = false;
+    for (struct word *word = &words[first]; word <= &words[last]; word++) {
+        if (word->scenario != heap.scenario) {
+            if (word->execution != heap.execution)
+                *word = (struct word){.execution = heap.execution};
+            word->users |= 1U << thread;
+            word->written |= writes;
+            if (!word->written || word->users == 1U << thread)
+                continue;
+            word->scenario = heap.scenario;
+            heap.contended_words++;
+        }
+        contended = true;
+    }
+    return contended;
+}
+
+const void *heap_spare_word(void)
+{
+    return memory;
+}
+
+uint64_t heap_contended_words(void)
+{
+    return heap.contended_words;
+}
+
+void heap_forget_contention(void)
+{
+    heap.scenario++;
+    heap.contended_words = 0;
+}

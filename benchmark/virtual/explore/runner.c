@@ -1,0 +1,345 @@
+#include "virtual/explore/runner.h"
+
+#include "virtual/explore/heap.h"
+#include "virtual/explore/site.h"
+#include "virtual/scheduler.h"
+
+#include <signal.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    ALONE = MAX_THREADS,     /* the virtual thread of the sequential parts */
+    PATIENCE = 2000,         /* accesses after which a call that may wait is taken to be spinning */
+    MAX_SOLO_STEPS = 100000, /* of one call, with no other thread in between */
+    MAX_EVENTS = 1000000,
+    MAX_TRACED_EVENTS = 2000,
+};
+
+struct caller {
+    uint32_t thread;
+    const char *call; /* NULL before the first */
+    bool may_wait;
+    bool contended;    /* the call has touched a contended word */
+    const void *lock;  /* that it waits for */
+    const void *site;  /* of its last access */
+    uintptr_t private; /* a block that nobody else can know of yet */
+    size_t private_bytes;
+};
+
+static struct runner {
+    struct strategy *strategy; /* NULL outside a race */
+    struct schedule *taken;
+    void (*body)(uint32_t id);
+    uint32_t unfinished, blocked; /* a bit a thread */
+    uint32_t last;                /* the thread that finished most recently */
+    uint32_t event, solo_steps;
+    struct caller callers[MAX_THREADS + 1];
+} runner;
+
+static struct problem fault;
+static uint64_t clock_ns;
+
+static struct caller *me(void)
+{
+    return &runner.callers[virtual_self.id];
+}
+
+const char *runner_fault(void)
+{
+    return fault.text;
+}
+
+void runner_fail(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(fault.text, sizeof fault.text, format, arguments);
+    va_end(arguments);
+    if (me()->thread == MAX_THREADS)
+        problem_prefix(&fault, "%s ", me()->call);
+    else
+        problem_prefix(&fault, "thread %u's %s ", me()->thread, me()->call);
+    virtual_switch(VIRTUAL_HOST);
+    abort();
+}
+
+static void trace(const char *what, const void *address)
+{
+    if (runner.strategy && runner.strategy->traced && runner.event <= MAX_TRACED_EVENTS)
+        printf("%5u  thread %u  %-10s  %-6s  %-14s  %s\n", runner.event, me()->thread, me()->call,
+               what, address ? heap_place(address).text : "", site_describe(me()->site));
+}
+
+static uint32_t decide(enum occasion occasion, uint32_t standard, uint32_t options)
+{
+    const struct decision decision = {occasion, runner.event, standard, options};
+    const uint32_t value = runner.strategy->decide(runner.strategy, &decision);
+    if (value != standard)
+        schedule_add(runner.taken, (struct departure){runner.event, value});
+    return value;
+}
+
+static uint32_t runnable(void)
+{
+    return runner.unfinished & ~runner.blocked;
+}
+
+/* The first of `threads`, which is not empty, that comes after `thread` in a circle. */
+static uint32_t next_after(uint32_t thread, uint32_t threads)
+{
+    const uint32_t later = threads & ~((2U << thread) - 1);
+    return (uint32_t)__builtin_ctz(later ? later : threads);
+}
+
+static uint32_t choose_thread(enum occasion occasion, uint32_t last)
+{
+    const uint32_t threads = runnable();
+    const uint32_t standard = occasion == OCCASION_PREEMPT ? last : next_after(last, threads);
+    return threads & (threads - 1) ? decide(occasion, standard, threads) : standard;
+}
+
+static void reschedule(enum occasion occasion)
+{
+    const uint32_t next = choose_thread(occasion, virtual_self.id);
+    if (next != virtual_self.id) {
+        runner.solo_steps = 0;
+        virtual_switch(next);
+    }
+}
+
+/* " while thread 2 is frozen in its insert", if there is such a thread. */
+static struct problem frozen_thread(void)
+{
+    struct problem clause = {""};
+    for (uint32_t id = 0; id < MAX_THREADS; id++)
+        if (id != virtual_self.id && (runner.unfinished >> id & 1) && runner.callers[id].site)
+            problem_set(&clause, " while thread %u is frozen in its %s", id,
+                        runner.callers[id].call);
+    return clause;
+}
+
+static void count_event(void)
+{
+    if (++runner.event > MAX_EVENTS)
+        runner_fail("never ends: the threads took %d steps and are still at it", MAX_EVENTS);
+    if (++runner.solo_steps > MAX_SOLO_STEPS) {
+        const struct problem frozen = frozen_thread();
+        runner_fail("%s: it took %d steps alone%s, the last in %s",
+                    *frozen.text && !me()->may_wait ? "is not lock-free" : "never ends",
+                    MAX_SOLO_STEPS, frozen.text, site_describe(me()->site));
+    }
+}
+
+void runner_call(uint32_t thread, const char *name, bool may_wait)
+{
+    const bool first = !me()->call;
+    *me() = (struct caller){.thread = thread, .call = name, .may_wait = may_wait};
+    runner.solo_steps = 0;
+    count_event();
+    if (runner.strategy && !first)
+        reschedule(OCCASION_PREEMPT);
+}
+
+/* A preemption can be put off past any access that commutes with all others. One before a call's
+ * first contended access can be brought forward to before the call, which makes a stricter history.
+ */
+static bool worth_preempting(struct caller *caller, const void *address, size_t bytes, bool writes)
+{
+    if ((uintptr_t)address - caller->private < caller->private_bytes)
+        return false;
+    if (writes)
+        caller->private_bytes = 0;
+    if (!heap_touch(caller->thread, address, bytes, writes))
+        return false;
+    const bool first = !caller->contended;
+    caller->contended = true;
+    return !first;
+}
+
+static void offer_preemption(const void *address, size_t bytes, bool writes)
+{
+    struct caller *caller = me();
+    caller->site = virtual_self.site;
+    count_event();
+    if (!runner.strategy)
+        return;
+    const bool worth = worth_preempting(caller, address, bytes, writes);
+    if (runner.solo_steps % PATIENCE == 0 && caller->may_wait)
+        reschedule(OCCASION_YIELD);
+    else if (worth || runner.strategy->everywhere)
+        reschedule(OCCASION_PREEMPT);
+}
+
+static _Noreturn void fail_access(const void *address, bool writes)
+{
+    const struct block *block = heap_find(address);
+    const char *verb = writes ? "writes" : "reads", *site = site_describe(me()->site);
+    if (block && !block->live)
+        runner_fail("%s %s after its reclamation, in %s", verb, heap_place(address).text, site);
+    runner_fail("%s beyond the bounds of a block, in %s", verb, site);
+}
+
+void scheduler_access(const void *address, size_t bytes, enum access kind)
+{
+    static const char *const names[] = {"read", "load", "write", "store", "update", "CAS"};
+    const bool writes = kind >= ACCESS_WRITE;
+    offer_preemption(address, bytes, writes);
+    trace(names[kind], address);
+    if (!heap_is_allocated(address, bytes))
+        fail_access(address, writes);
+}
+
+void scheduler_cas_failed(const void *address)
+{
+    trace("failed", address);
+}
+
+void scheduler_fence(void)
+{
+}
+
+static _Noreturn void fail_deadlock(void)
+{
+    runner_fail("never ends: it waits for a lock that no thread can release, in %s",
+                site_describe(me()->site));
+}
+
+void scheduler_block(const void *lock)
+{
+    me()->lock = lock;
+    runner.blocked |= 1U << virtual_self.id;
+    if (!runnable())
+        fail_deadlock();
+    if (!me()->may_wait)
+        runner_fail("is not lock-free: it waits for a lock%s, in %s", frozen_thread().text,
+                    site_describe(me()->site));
+    count_event();
+    reschedule(OCCASION_VACANCY);
+    if (runner.blocked >> virtual_self.id & 1)
+        fail_deadlock();
+}
+
+void scheduler_wake(const void *lock)
+{
+    for (uint32_t id = 0; runner.blocked >> id; id++)
+        if (runner.callers[id].lock == lock)
+            runner.blocked &= ~(1U << id);
+}
+
+void scheduler_yield(void)
+{
+    count_event();
+    if (runner.strategy && me()->may_wait)
+        reschedule(OCCASION_YIELD);
+}
+
+void scheduler_pause(void)
+{
+    scheduler_yield();
+}
+
+/* Each reading advances the clock by a nanosecond, so it counts as a write to a shared word. */
+uint64_t scheduler_clock_ns(void)
+{
+    if (virtual_self.id != VIRTUAL_HOST) {
+        offer_preemption(heap_spare_word(), 1, true);
+        trace("clock", NULL);
+    }
+    return ++clock_ns;
+}
+
+uint32_t scheduler_choose(uint32_t drawn, uint32_t bound)
+{
+    if (!runner.strategy)
+        return drawn;
+    me()->site = virtual_self.site;
+    count_event();
+    trace("choose", NULL);
+    return decide(OCCASION_CHOICE, drawn, bound);
+}
+
+void *runner_allocate(size_t bytes)
+{
+    void *start = heap_allocate(me()->thread, bytes);
+    if (!start)
+        runner_fail("asks for more than the %d MiB that a thread may allocate",
+                    HEAP_REGION_BYTES >> 20);
+    me()->private = (uintptr_t)start;
+    me()->private_bytes = bytes;
+    return start;
+}
+
+void runner_release(void *start, size_t bytes)
+{
+    const struct block *block = heap_find(start);
+    if (!block || block->start != start || block->bytes != bytes)
+        runner_fail("frees memory that is not a block");
+    offer_preemption(start, bytes, true);
+    trace("free", start);
+    if (!block->live)
+        runner_fail("frees %s twice", heap_place(start).text);
+    heap_release(me()->thread, block);
+}
+
+static void on_crash(int number)
+{
+    if (virtual_self.id != VIRTUAL_HOST)
+        runner_fail("crashes (%s) in or after %s", strsignal(number), site_describe(me()->site));
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+/* The handler leaves by a switch, so it must not block its signal. */
+static void catch_crashes(void)
+{
+    static char stack[256 << 10];
+    static const int numbers[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT};
+    sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
+    const struct sigaction action = {.sa_handler = on_crash, .sa_flags = SA_ONSTACK | SA_NODEFER};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        sigaction(numbers[i], &action, NULL);
+}
+
+void runner_reset(bool recycle)
+{
+    if (!clock_ns)
+        catch_crashes();
+    clock_ns = 1000;
+    *fault.text = '\0';
+    heap_reset(recycle);
+}
+
+bool runner_alone(void (*body)(uint32_t id))
+{
+    runner = (struct runner){0};
+    virtual_spawn(ALONE, body);
+    virtual_switch(ALONE);
+    return !*fault.text;
+}
+
+static void race_to_end(uint32_t thread)
+{
+    runner.body(thread);
+    runner.unfinished &= ~(1U << thread);
+    runner.last = thread;
+}
+
+bool runner_race(void (*body)(uint32_t thread), uint32_t threads, struct strategy *strategy,
+                 struct schedule *taken)
+{
+    runner =
+        (struct runner){.strategy = strategy, .taken = taken, .unfinished = threads, .body = body};
+    for (uint32_t id = 0; threads >> id; id++)
+        if (threads >> id & 1)
+            virtual_spawn(id, race_to_end);
+    for (runner.last = ALONE; runner.unfinished && !*fault.text;) {
+        runner.event++;
+        /* A thread that is resumed while it is blocked reports the deadlock. */
+        virtual_switch(runnable() ? choose_thread(OCCASION_VACANCY, runner.last)
+                                  : next_after(ALONE, runner.blocked));
+    }
+    runner.strategy = NULL;
+    return !*fault.text;
+}

@@ -1,0 +1,64 @@
+/* The scheduler of exploration: runs virtual threads as a strategy decides, and stops them at the
+ * first fault.
+ *
+ * A thread that is preempted stays frozen until the strategy comes back to it. A call that claims
+ * to be lock-free is never relieved when it spins, so each preemption tests that claim. */
+#ifndef VIRTUAL_EXPLORE_RUNNER_H
+#define VIRTUAL_EXPLORE_RUNNER_H
+
+#include "virtual/explore/schedule.h"
+
+enum occasion {
+    OCCASION_PREEMPT, /* the running thread could go on */
+    OCCASION_YIELD,   /* it could, but is waiting for another */
+    OCCASION_VACANCY, /* none is running, so any may start without a preemption */
+    OCCASION_CHOICE,  /* the structure draws a number */
+};
+
+struct decision {
+    enum occasion occasion;
+    uint32_t event;
+    uint32_t standard; /* the answer that is no departure */
+    uint32_t options;  /* the bound of a choice; otherwise a bit for each thread that can run */
+};
+
+static inline bool decision_allows(const struct decision *decision, uint32_t value)
+{
+    if (decision->occasion == OCCASION_CHOICE)
+        return value < decision->options;
+    return value < 32 && (decision->options >> value & 1);
+}
+
+/* The first member of a struct that holds the strategy's state. */
+struct strategy {
+    uint32_t (*decide)(struct strategy *self, const struct decision *decision);
+    /* Offer a preemption before every access, not just where it can change the outcome. */
+    bool everywhere;
+    bool traced; /* print each event of the race */
+};
+
+/* Begins an execution, on an empty heap. */
+void runner_reset(bool recycle);
+
+/* Both return false after a fault, which runner_fault then describes. A race starts `body` once for
+ * each bit of `threads`, and records its schedule in `taken`. */
+bool runner_alone(void (*body)(uint32_t id));
+bool runner_race(void (*body)(uint32_t thread), uint32_t threads, struct strategy *strategy,
+                 struct schedule *taken);
+
+const char *runner_fault(void);
+
+/* The rest is for the bodies. */
+
+/* Announces a call of the library, such as "remove", and may switch threads before it begins.
+ * `thread` is the scenario's, or MAX_THREADS for the calls that make and destroy the container. */
+void runner_call(uint32_t thread, const char *name, bool may_wait);
+
+/* Memory for the caller, which is private until the caller writes anywhere else. */
+void *runner_allocate(size_t bytes);
+void runner_release(void *start, size_t bytes);
+
+/* The text goes on a sentence that begins with the current call: "thread 1's remove ". */
+PRINTF_LIKE(1) _Noreturn void runner_fail(const char *format, ...);
+
+#endif
