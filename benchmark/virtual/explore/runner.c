@@ -1,8 +1,8 @@
 #include "virtual/explore/runner.h"
 
 #include "virtual/explore/heap.h"
-#include "virtual/explore/site.h"
 #include "virtual/scheduler.h"
+#include "virtual/site.h"
 
 #include <signal.h>
 #include <stdarg.h>

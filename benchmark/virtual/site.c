@@ -1,4 +1,4 @@
-#include "virtual/explore/site.h"
+#include "virtual/site.h"
 
 #include "support/array.h"
 
