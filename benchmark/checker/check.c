@@ -33,8 +33,8 @@ static void explanation_reset(struct explanation *why, const struct claim *claim
         *why = (struct explanation){.claim = *claim, .culprit = SIZE_MAX};
 }
 
-static bool applies(const struct claim *claim, const struct history *history,
-                    struct explanation *why)
+bool claim_applies(const struct claim *claim, const struct history *history,
+                   struct explanation *why)
 {
     bool local = claim->condition == CONDITION_LOCAL;
     if (history->threadless && (local || claim->condition == CONDITION_SEQUENTIAL))
@@ -55,7 +55,7 @@ enum verdict check_trace(const struct trace *trace, const struct claim *claim,
                          struct explanation *why)
 {
     explanation_reset(why, claim);
-    if (!applies(claim, trace->history, why))
+    if (!claim_applies(claim, trace->history, why))
         return VERDICT_INVALID;
     struct claim exact = *claim;
     exact.k += exact.k == 0;
@@ -128,24 +128,26 @@ static void add_ranks(const struct trace *trace, enum loclin_spec spec, struct r
     free(ranks);
 }
 
-bool measure_rank_error(const struct trace *trace, const struct claim *claim,
-                        struct rank_error *error)
+bool has_rank_error(const struct trace *trace, enum loclin_spec spec)
 {
-    if ((claim->spec != LOCLIN_QUEUE && claim->spec != LOCLIN_STACK) ||
-        !trace->methods[METHOD_REMOVE] || !rule_conserves(trace, true, NULL))
-        return false;
-    *error = (struct rank_error){0};
+    return (spec == LOCLIN_QUEUE || spec == LOCLIN_STACK) && trace->methods[METHOD_REMOVE] &&
+           rule_conserves(trace, true, NULL);
+}
+
+struct rank_error measure_rank_error(const struct trace *trace, const struct claim *claim)
+{
+    struct rank_error error = {0};
     if (claim->condition == CONDITION_LOCAL) {
         struct induced induced = induced_create(trace, claim);
         for (uint32_t thread = 0; thread < trace->thread_count; thread++) {
             struct trace part = induced_trace(&induced, thread);
-            add_ranks(&part, claim->spec, error);
+            add_ranks(&part, claim->spec, &error);
             trace_free(&part);
         }
         induced_free(&induced);
     } else {
-        add_ranks(trace, claim->spec, error);
+        add_ranks(trace, claim->spec, &error);
     }
-    error->mean /= trace->methods[METHOD_REMOVE];
-    return true;
+    error.mean /= trace->methods[METHOD_REMOVE];
+    return error;
 }

@@ -46,6 +46,9 @@ struct claim {
     uint64_t budget; /* dead ends that the search may meet; 0 for CHECK_DEFAULT_BUDGET */
 };
 
+/* Evidence can be as long as the history; no more than this is printed or drawn. */
+#define EVIDENCE_SHOWN 200
+
 struct explanation {
     struct claim claim;   /* the one that was judged last */
     char sentence[400];   /* why the verdict is not "holds" */

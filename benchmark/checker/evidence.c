@@ -7,9 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A chain of evidence can be as long as the history. */
-enum { MAX_PRINTED = 200 };
-
 struct citation cite(const struct trace *trace, uint32_t call)
 {
     struct citation citation;
@@ -87,7 +84,7 @@ void explanation_print(const struct explanation *why, const struct history *hist
         fprintf(out, "  line %" PRIu32 ": %s\n", why->line, why->sentence);
     else if (*why->sentence)
         fprintf(out, "  %s\n", why->sentence);
-    for (size_t i = 0; i < why->count && i < MAX_PRINTED; i++) {
+    for (size_t i = 0; i < why->count && i < EVIDENCE_SHOWN; i++) {
         const struct operation *operation = &history->operations[why->operations[i]];
         fprintf(out, "    line %" PRIu32 ": ", operation->line);
         if (!history->threadless)
@@ -95,8 +92,8 @@ void explanation_print(const struct explanation *why, const struct history *hist
         fprintf(out, "%s, from %" PRIu64 " to %" PRIu64 "\n", history_call(history, operation).text,
                 operation->start, operation->end);
     }
-    if (why->count > MAX_PRINTED)
-        fprintf(out, "    and %zu more\n", why->count - MAX_PRINTED);
+    if (why->count > EVIDENCE_SHOWN)
+        fprintf(out, "    and %zu more\n", why->count - EVIDENCE_SHOWN);
     if (why->count && !why->minimal)
         fputs("  some of these may be needless: the budget ran out while leaving them out\n", out);
 }

@@ -4,6 +4,10 @@
 
 #include "checker/trace.h"
 
+/* Whether the claim can be judged on such a history at all. */
+bool claim_applies(const struct claim *claim, const struct history *history,
+                   struct explanation *why);
+
 /* As check_history. */
 enum verdict check_trace(const struct trace *trace, const struct claim *claim,
                          struct explanation *why);
@@ -14,9 +18,10 @@ struct rank_error {
     uint32_t max;
 };
 
-/* Counts within each producer's values if the claim is local. Fails unless it is about a queue or
- * stack, and there are removes, and they return values that were inserted, each once. */
-bool measure_rank_error(const struct trace *trace, const struct claim *claim,
-                        struct rank_error *error);
+/* Whether this is a queue or stack with removes, and they return inserted values, each once. */
+bool has_rank_error(const struct trace *trace, enum loclin_spec spec);
+
+/* Counts within each producer's values if the claim is local. */
+struct rank_error measure_rank_error(const struct trace *trace, const struct claim *claim);
 
 #endif
