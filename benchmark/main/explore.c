@@ -27,7 +27,7 @@ static const struct flag flags[] = {
     {"seed", "N", "of the scenarios and the random schedules (default 1)", FLAG_PLAIN},
     {"scenario", "TEXT", "explore this scenario alone", FLAG_PLAIN},
     {"schedule", "TEXT", "with -scenario: run this schedule alone", FLAG_PLAIN},
-    {"trace", NULL, "print each access of a failed or replayed race", FLAG_PLAIN},
+    {"trace", NULL, "print the contended accesses of a failed or replayed race", FLAG_PLAIN},
     {"history", "FILE", "save the history of the first failure, or of the replay", FLAG_PLAIN},
     {"plugin", "FILE,...", "load structures that were built for virtual threads", FLAG_LIST},
     {"list", NULL, "show the structures and their promises", FLAG_PLAIN},

@@ -4,10 +4,8 @@
 #include <string.h>
 
 enum {
-    WORD_BYTES = 8,
     ALIGNMENT = 64, /* the library then pads only the front of a block, so overruns show */
     JUNK = 0xa5,    /* as a pointer it faults */
-    HEAP_BYTES = HEAP_REGIONS * HEAP_REGION_BYTES,
     OUTSIDE = HEAP_BYTES / WORD_BYTES, /* the index of the word that stands for other memory */
     MAX_BLOCKS = 1 << 16,
 };
@@ -21,8 +19,8 @@ struct word {
 };
 _Static_assert(MAX_THREADS <= 8, "`users` is too narrow");
 
-static alignas(ALIGNMENT) char memory[HEAP_BYTES];
-static bool allocated[OUTSIDE];
+alignas(ALIGNMENT) char heap_memory[HEAP_BYTES];
+bool heap_live_words[OUTSIDE];
 static struct word words[OUTSIDE + 1];
 static struct block blocks[MAX_BLOCKS];
 
@@ -36,20 +34,21 @@ static struct {
 
 static size_t word_of(const void *address)
 {
-    const size_t offset = (uintptr_t)address - (uintptr_t)memory;
+    const size_t offset = (uintptr_t)address - (uintptr_t)heap_memory;
     return offset < HEAP_BYTES ? offset / WORD_BYTES : OUTSIDE;
 }
 
 static size_t last_word_of(const void *address, size_t bytes)
 {
-    return word_of((const char *)address + bytes - 1);
+    return word_of(address) == OUTSIDE ? OUTSIDE : word_of((const char *)address + bytes - 1);
 }
 
 static void mark(struct block *block, uint32_t thread, bool live)
 {
     block->owner = thread;
     block->live = live;
-    memset(&allocated[word_of(block->start)], live, (block->bytes + WORD_BYTES - 1) / WORD_BYTES);
+    memset(&heap_live_words[word_of(block->start)], live,
+           (block->bytes + WORD_BYTES - 1) / WORD_BYTES);
 }
 
 void heap_reset(bool recycle)
@@ -79,7 +78,7 @@ static struct block *new_block(uint32_t thread, size_t bytes)
         return NULL;
     heap.used[thread] = start + bytes;
     struct block *block = &blocks[heap.block_count++];
-    *block = (struct block){.start = &memory[(size_t)thread * HEAP_REGION_BYTES + start],
+    *block = (struct block){.start = &heap_memory[(size_t)thread * HEAP_REGION_BYTES + start],
                             .bytes = bytes};
     return block;
 }
@@ -120,7 +119,7 @@ bool heap_is_allocated(const void *address, size_t bytes)
     if (first == OUTSIDE)
         return true;
     for (size_t i = first, last = last_word_of(address, bytes); i <= last; i++)
-        if (i == OUTSIDE || !allocated[i])
+        if (i == OUTSIDE || !heap_live_words[i])
             return false;
     return true;
 }
@@ -137,8 +136,7 @@ struct place heap_place(const void *address)
 
 bool heap_touch(uint32_t thread, const void *address, size_t bytes, bool writes)
 {
-    const size_t first = word_of(address);
-    const size_t last = first == OUTSIDE ? OUTSIDE : last_word_of(address, bytes);
+    const size_t first = word_of(address), last = last_word_of(address, bytes);
     bool contended = false;
     for (struct word *word = &words[first]; word <= &words[last]; word++) {
         if (word->scenario != heap.scenario) {
@@ -156,9 +154,17 @@ bool heap_touch(uint32_t thread, const void *address, size_t bytes, bool writes)
     return contended;
 }
 
+bool heap_is_contended(const void *address, size_t bytes)
+{
+    for (size_t i = word_of(address); i <= last_word_of(address, bytes); i++)
+        if (words[i].scenario == heap.scenario)
+            return true;
+    return false;
+}
+
 const void *heap_spare_word(void)
 {
-    return memory;
+    return heap_memory;
 }
 
 uint64_t heap_contended_words(void)

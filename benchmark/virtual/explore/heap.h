@@ -10,6 +10,7 @@
 
 /* The last serves loclin_create. */
 enum { HEAP_REGIONS = MAX_THREADS + 1, HEAP_REGION_BYTES = 4 << 20 };
+enum { HEAP_BYTES = HEAP_REGIONS * HEAP_REGION_BYTES, WORD_BYTES = 8 };
 
 struct block {
     char *start;
@@ -31,6 +32,17 @@ const struct block *heap_find_live(void);
 
 bool heap_is_allocated(const void *address, size_t bytes);
 
+/* The usual case of that, which is asked on every access. */
+extern char heap_memory[HEAP_BYTES];
+extern bool heap_live_words[HEAP_BYTES / WORD_BYTES];
+
+static inline bool heap_in_live_word(const void *address, size_t bytes)
+{
+    const size_t offset = (uintptr_t)address - (uintptr_t)heap_memory;
+    return offset < HEAP_BYTES && offset % WORD_BYTES + bytes <= WORD_BYTES &&
+           heap_live_words[offset / WORD_BYTES];
+}
+
 /* "block 3+16": blocks are numbered as they are allocated. */
 struct place {
     char text[48];
@@ -40,6 +52,7 @@ struct place heap_place(const void *address);
 /* Notes an access of the race, and returns whether it touches a contended word: one that, in this
  * or an earlier execution, two threads have used and one of them has written. */
 bool heap_touch(uint32_t thread, const void *address, size_t bytes, bool writes);
+bool heap_is_contended(const void *address, size_t bytes);
 
 /* A word that is in no block, and can stand for a resource that threads share. */
 const void *heap_spare_word(void);

@@ -14,7 +14,7 @@ enum {
     PATIENCE = 2000,         /* accesses after which a call that may wait is taken to be spinning */
     MAX_SOLO_STEPS = 100000, /* of one call, with no other thread in between */
     MAX_EVENTS = 1000000,
-    MAX_TRACED_EVENTS = 2000,
+    MAX_TRACED_LINES = 2000,
 };
 
 struct caller {
@@ -23,7 +23,7 @@ struct caller {
     bool may_wait;
     bool contended;    /* the call has touched a contended word */
     const void *lock;  /* that it waits for */
-    const void *site;  /* of its last access */
+    bool started;      /* it has made an access */
     uintptr_t private; /* a block that nobody else can know of yet */
     size_t private_bytes;
 };
@@ -34,7 +34,7 @@ static struct runner {
     void (*body)(uint32_t id);
     uint32_t unfinished, blocked; /* a bit a thread */
     uint32_t last;                /* the thread that finished most recently */
-    uint32_t event, solo_steps;
+    uint32_t event, solo_steps, traced_lines;
     struct caller callers[MAX_THREADS + 1];
 } runner;
 
@@ -44,6 +44,11 @@ static uint64_t clock_ns;
 static struct caller *me(void)
 {
     return &runner.callers[virtual_self.id];
+}
+
+static const char *here(void)
+{
+    return site_describe(virtual_self.site);
 }
 
 const char *runner_fault(void)
@@ -65,11 +70,13 @@ void runner_fail(const char *format, ...)
     abort();
 }
 
-static void trace(const char *what, const void *address)
+static inline void trace(const char *what, const void *address, size_t bytes)
 {
-    if (runner.strategy && runner.strategy->traced && runner.event <= MAX_TRACED_EVENTS)
+    if (!runner.strategy || !runner.strategy->traced)
+        return;
+    if ((!address || heap_is_contended(address, bytes)) && runner.traced_lines++ < MAX_TRACED_LINES)
         printf("%5u  thread %u  %-10s  %-6s  %-14s  %s\n", runner.event, me()->thread, me()->call,
-               what, address ? heap_place(address).text : "", site_describe(me()->site));
+               what, address ? heap_place(address).text : "", here());
 }
 
 static uint32_t decide(enum occasion occasion, uint32_t standard, uint32_t options)
@@ -104,8 +111,10 @@ static void reschedule(enum occasion occasion)
 {
     const uint32_t next = choose_thread(occasion, virtual_self.id);
     if (next != virtual_self.id) {
+        const void *site = virtual_self.site;
         runner.solo_steps = 0;
         virtual_switch(next);
+        virtual_self.site = site;
     }
 }
 
@@ -114,22 +123,26 @@ static struct problem frozen_thread(void)
 {
     struct problem clause = {""};
     for (uint32_t id = 0; id < MAX_THREADS; id++)
-        if (id != virtual_self.id && (runner.unfinished >> id & 1) && runner.callers[id].site)
+        if (id != virtual_self.id && (runner.unfinished >> id & 1) && runner.callers[id].started)
             problem_set(&clause, " while thread %u is frozen in its %s", id,
                         runner.callers[id].call);
     return clause;
 }
 
+static _Noreturn void fail_endless(void)
+{
+    if (runner.event > MAX_EVENTS)
+        runner_fail("never ends: the threads took %d steps and are still at it", MAX_EVENTS);
+    const struct problem frozen = frozen_thread();
+    runner_fail("%s: it took %d steps alone%s, the last in %s",
+                *frozen.text && !me()->may_wait ? "is not lock-free" : "never ends", MAX_SOLO_STEPS,
+                frozen.text, here());
+}
+
 static void count_event(void)
 {
-    if (++runner.event > MAX_EVENTS)
-        runner_fail("never ends: the threads took %d steps and are still at it", MAX_EVENTS);
-    if (++runner.solo_steps > MAX_SOLO_STEPS) {
-        const struct problem frozen = frozen_thread();
-        runner_fail("%s: it took %d steps alone%s, the last in %s",
-                    *frozen.text && !me()->may_wait ? "is not lock-free" : "never ends",
-                    MAX_SOLO_STEPS, frozen.text, site_describe(me()->site));
-    }
+    if (++runner.event > MAX_EVENTS || ++runner.solo_steps > MAX_SOLO_STEPS)
+        fail_endless();
 }
 
 void runner_call(uint32_t thread, const char *name, bool may_wait)
@@ -158,10 +171,10 @@ static bool worth_preempting(struct caller *caller, const void *address, size_t 
     return !first;
 }
 
-static void offer_preemption(const void *address, size_t bytes, bool writes)
+static inline void offer_preemption(const void *address, size_t bytes, bool writes)
 {
     struct caller *caller = me();
-    caller->site = virtual_self.site;
+    caller->started = true;
     count_event();
     if (!runner.strategy)
         return;
@@ -175,25 +188,36 @@ static void offer_preemption(const void *address, size_t bytes, bool writes)
 static _Noreturn void fail_access(const void *address, bool writes)
 {
     const struct block *block = heap_find(address);
-    const char *verb = writes ? "writes" : "reads", *site = site_describe(me()->site);
+    const char *verb = writes ? "writes" : "reads", *site = here();
     if (block && !block->live)
         runner_fail("%s %s after its reclamation, in %s", verb, heap_place(address).text, site);
     runner_fail("%s beyond the bounds of a block, in %s", verb, site);
 }
 
-void scheduler_access(const void *address, size_t bytes, enum access kind)
+__attribute__((noinline)) static void examine_access(const void *address, size_t bytes,
+                                                     enum access kind)
 {
     static const char *const names[] = {"read", "load", "write", "store", "update", "CAS"};
     const bool writes = kind >= ACCESS_WRITE;
     offer_preemption(address, bytes, writes);
-    trace(names[kind], address);
-    if (!heap_is_allocated(address, bytes))
+    trace(names[kind], address, bytes);
+    if (!heap_in_live_word(address, bytes) && !heap_is_allocated(address, bytes))
         fail_access(address, writes);
+}
+
+void scheduler_access(const void *address, size_t bytes, enum access kind)
+{
+    /* Most accesses are made outside the race, where there is nothing to decide. */
+    if (runner.strategy || runner.solo_steps >= MAX_SOLO_STEPS ||
+        !heap_in_live_word(address, bytes))
+        examine_access(address, bytes, kind);
+    else
+        runner.solo_steps++;
 }
 
 void scheduler_cas_failed(const void *address)
 {
-    trace("failed", address);
+    trace("failed", address, 1);
 }
 
 void scheduler_fence(void)
@@ -202,8 +226,7 @@ void scheduler_fence(void)
 
 static _Noreturn void fail_deadlock(void)
 {
-    runner_fail("never ends: it waits for a lock that no thread can release, in %s",
-                site_describe(me()->site));
+    runner_fail("never ends: it waits for a lock that no thread can release, in %s", here());
 }
 
 void scheduler_block(const void *lock)
@@ -213,8 +236,7 @@ void scheduler_block(const void *lock)
     if (!runnable())
         fail_deadlock();
     if (!me()->may_wait)
-        runner_fail("is not lock-free: it waits for a lock%s, in %s", frozen_thread().text,
-                    site_describe(me()->site));
+        runner_fail("is not lock-free: it waits for a lock%s, in %s", frozen_thread().text, here());
     count_event();
     reschedule(OCCASION_VACANCY);
     if (runner.blocked >> virtual_self.id & 1)
@@ -245,7 +267,7 @@ uint64_t scheduler_clock_ns(void)
 {
     if (virtual_self.id != VIRTUAL_HOST) {
         offer_preemption(heap_spare_word(), 1, true);
-        trace("clock", NULL);
+        trace("clock", NULL, 0);
     }
     return ++clock_ns;
 }
@@ -254,9 +276,8 @@ uint32_t scheduler_choose(uint32_t drawn, uint32_t bound)
 {
     if (!runner.strategy)
         return drawn;
-    me()->site = virtual_self.site;
     count_event();
-    trace("choose", NULL);
+    trace("choose", NULL, 0);
     return decide(OCCASION_CHOICE, drawn, bound);
 }
 
@@ -277,7 +298,7 @@ void runner_release(void *start, size_t bytes)
     if (!block || block->start != start || block->bytes != bytes)
         runner_fail("frees memory that is not a block");
     offer_preemption(start, bytes, true);
-    trace("free", start);
+    trace("free", start, bytes);
     if (!block->live)
         runner_fail("frees %s twice", heap_place(start).text);
     heap_release(me()->thread, block);
@@ -286,7 +307,7 @@ void runner_release(void *start, size_t bytes)
 static void on_crash(int number)
 {
     if (virtual_self.id != VIRTUAL_HOST)
-        runner_fail("crashes (%s) in or after %s", strsignal(number), site_describe(me()->site));
+        runner_fail("crashes (%s) in or after %s", strsignal(number), here());
     signal(number, SIG_DFL);
     raise(number);
 }

@@ -34,7 +34,7 @@ struct strategy {
     uint32_t (*decide)(struct strategy *self, const struct decision *decision);
     /* Offer a preemption before every access, not just where it can change the outcome. */
     bool everywhere;
-    bool traced; /* print each event of the race */
+    bool traced; /* print the race's random choices, and its accesses to contended words */
 };
 
 /* Begins an execution, on an empty heap. */

@@ -145,9 +145,15 @@ void search_shrink(struct execution *execution, struct scenario *scenario,
 bool search_replay(struct execution *execution, const struct schedule *schedule, bool traced,
                    enum verdict *verdict)
 {
-    struct follower follower = {{follow, .everywhere = true, .traced = traced},
-                                .schedule = *schedule};
+    struct follower follower = {{follow, .everywhere = true}, .schedule = *schedule};
+    heap_forget_contention();
     *verdict = execution_run(execution, &follower.strategy);
+    const bool fits = follower.followed == schedule->count;
+    if (fits && traced) { /* now that it is known which words are contended */
+        follower.followed = 0;
+        follower.strategy.traced = true;
+        execution_run(execution, &follower.strategy);
+    }
     free(follower.open);
-    return follower.followed == schedule->count;
+    return fits;
 }
