@@ -199,9 +199,9 @@ char *text_trim(char *string)
     return string;
 }
 
-/* The length of the UTF-8 sequence at `bytes` if it encodes a character of XML 1.0, or 0. */
-static size_t xml_character_length(const unsigned char *bytes)
+size_t text_character_length(const char *string)
 {
+    const unsigned char *bytes = (const unsigned char *)string;
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     if (bytes[0] < 0x80)
         return bytes[0] >= ' ' || bytes[0] == '\t' || bytes[0] == '\n';
@@ -224,7 +224,7 @@ void text_write_xml(FILE *out, const char *string)
     static const char *const entities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
     while (*string) {
         const char *match = strchr(special, *string);
-        size_t length = xml_character_length((const unsigned char *)string);
+        size_t length = text_character_length(string);
         if (match)
             fputs(entities[match - special], out);
         else if (length)

@@ -39,6 +39,10 @@ size_t text_blank_length(const char *string);
 /* Cuts blanks off both ends, in place. */
 char *text_trim(char *string);
 
+/* The length in bytes of the character that `string` starts with. 0 for invalid UTF-8, and for
+ * control characters but tab and newline. */
+size_t text_character_length(const char *string);
+
 /* Writes `string` as XML or HTML text, or as a quoted attribute's value. What XML cannot hold
  * (control characters, invalid UTF-8) becomes U+FFFD. */
 void text_write_xml(FILE *out, const char *string);
