@@ -1,7 +1,8 @@
 #include "results/point.h"
 
-#include "support/message.h"
+#include "support/parse.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -48,6 +49,24 @@ void point_key_free(struct point_key *key)
     free((char *)key->memory);
     free((char *)key->params);
     free((char *)key->source);
+}
+
+char *point_key_describe(const struct point_key *key)
+{
+    char split[32] = "";
+    if (key->producers + key->consumers == key->threads)
+        snprintf(split, sizeof split, " (%" PRIu32 " + %" PRIu32 ")", key->producers,
+                 key->consumers);
+    return format_text("%s%s %s, %" PRIu32 " thread%s%s, delay %s, %s%s%s",
+                       point_is_modelled(key) ? "modelled " : "", key->workload, key->ds,
+                       key->threads, key->threads == 1 ? "" : "s", split,
+                       show_duration((double)key->delay_ns).text, key->memory,
+                       *key->params ? ", " : "", key->params);
+}
+
+bool point_is_modelled(const struct point_key *key)
+{
+    return strcmp(key->source, SOURCE_MODELLED) == 0;
 }
 
 void point_key_write_header(struct csv_writer *csv)

@@ -25,12 +25,18 @@ struct point_key {
 enum { KEY_COLUMNS = 11 };
 extern const char *const key_column_names[KEY_COLUMNS];
 
+bool point_is_modelled(const struct point_key *key);
+
 /* A total order: texts alphabetically, numbers by value, column by column. */
 int point_key_compare(const struct point_key *a, const struct point_key *b);
 
 /* A copy that owns its texts, for point_key_free. */
 struct point_key point_key_copy(const struct point_key *key);
 void point_key_free(struct point_key *key);
+
+/* For messages: "prodcon ms, 4 threads (2 + 2), delay 5 µs, arena, pin=cores". Release with free.
+ */
+char *point_key_describe(const struct point_key *key);
 
 /* These write the first KEY_COLUMNS fields of a row. */
 void point_key_write_header(struct csv_writer *csv);

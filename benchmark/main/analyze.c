@@ -1,0 +1,186 @@
+#include "harness/catalog.h"
+#include "results/compare.h"
+#include "results/files.h"
+#include "results/read.h"
+#include "results/report.h"
+#include "results/steps.h"
+#include "support/parse.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* From results/results.mk. */
+#ifndef BUILD_COMMIT
+#define BUILD_COMMIT "unknown"
+#define BUILD_FLAGS "unknown"
+#endif
+
+#ifdef __clang__
+#define BUILD_COMPILER __VERSION__
+#else
+#define BUILD_COMPILER "gcc " __VERSION__
+#endif
+
+static const struct flag compare_flags[] = {
+    {"threshold", "PERCENT",
+     "exit with 1 if a point is significantly slower by more than this: 5 or 5%", FLAG_PLAIN},
+    {0},
+};
+
+static const struct flag figures_flags[] = {
+    {"out", "DIR", "write here (default .)", FLAG_PLAIN},
+    {"title", "TEXT", "above each figure (default the sweep's)", FLAG_PLAIN},
+    {"plugin", "FILE,...", "for the labels and families of their structures", FLAG_LIST},
+    {0},
+};
+
+enum { SUMMARY, COMPARE, REPORT, FIGURES, PLAN, RUN, TASKS, STATUS, COLLECT };
+
+#define STEP(step_name, operand, step_flags, text)                                        \
+    {                                                                                     \
+        .name = (step_name), .summary = (text), .operands = (operand), .min_operands = 1, \
+        .max_operands = 1, .flags = {step_flags}, .hidden = true                          \
+    }
+
+static const struct command commands[] = {
+    [SUMMARY] = {.name = "summary",
+                 .summary = "print the summary CSV of samples; rows merge if all key columns agree",
+                 .operands = "SAMPLES.csv...",
+                 .min_operands = 1,
+                 .max_operands = SIZE_MAX,
+                 .examples = (const char *const[]){"summary monday.csv tuesday.csv", NULL}},
+    [COMPARE] = {.name = "compare",
+                 .summary = "print each point's new throughput over its old, with the 95% interval "
+                            "and Welch's test; takes samples or summaries",
+                 .operands = "OLD.csv NEW.csv",
+                 .min_operands = 2,
+                 .max_operands = 2,
+                 .flags = {compare_flags},
+                 .examples = (const char *const[]){"compare old.csv new.csv -threshold 5%", NULL}},
+    [REPORT] = {.name = "report",
+                .summary = "write DIR/report.html from the summary.csv and the figures there",
+                .operands = "DIR",
+                .min_operands = 1,
+                .max_operands = 1},
+    [FIGURES] = STEP("figures", "SUMMARY.csv", figures_flags, "write the data of each figure"),
+    [PLAN] = STEP("plan", "CONFIG", plan_flags, "check a sweep's config"),
+    [RUN] = STEP("run", "DIR", run_flags, "do a sweep's pending runs"),
+    [TASKS] = STEP("tasks", "DIR", tasks_flags, "print the size of a sweep's job array"),
+    [STATUS] = STEP("status", "DIR", NULL, "print how far a sweep is"),
+    [COLLECT] = STEP("collect", "DIR", NULL, "write a sweep's CSV files"),
+    {0},
+};
+
+static const struct command analyze = {
+    .summary = "summarise and compare benchmark results",
+    .description = "Reads the CSV files of the benchmarks, also as a spreadsheet saves them; - is "
+                   "standard input.",
+    .subcommands = commands,
+};
+
+static int summary(const char *const *paths, size_t count)
+{
+    struct results results = {0};
+    for (size_t i = 0; i < count; i++) {
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (output_same_file(paths[earlier], paths[i]))
+                die(STATUS_BAD_INPUT, "'%s' is named twice, and would count twice", paths[i]);
+        results_read(&results, paths[i], READ_SAMPLES);
+    }
+    results_write_summary(&results, stdout);
+    results_free(&results);
+    return STATUS_OK;
+}
+
+/* As a fraction, or NAN. */
+static double threshold(void)
+{
+    const char *text = flags_text("threshold", NULL);
+    if (!text)
+        return NAN;
+    size_t length = strlen(text);
+    bool marked = length && text[length - 1] == '%';
+    char *number = format_text("%.*s", (int)(length - marked), text);
+    double percent;
+    struct problem problem;
+    bool good = parse_real(number, 0, 100, &percent, &problem);
+    free(number);
+    if (!good)
+        flags_reject("threshold", "%s", problem.text);
+    if (!marked && percent > 0 && percent < 1)
+        flags_reject("threshold", "'%s' is ambiguous; write %g%% or %g%%", text, 100 * percent,
+                     percent);
+    return percent / 100;
+}
+
+static int compare(const char *old_path, const char *new_path)
+{
+    struct results old = {0}, new = {0};
+    double most_loss = threshold();
+    results_read(&old, old_path, READ_EITHER);
+    results_read(&new, new_path, READ_EITHER);
+    enum status status = compare_results(&old, &new, most_loss, stdout);
+    results_free(&old);
+    results_free(&new);
+    return (int)status;
+}
+
+static int report(const char *folder)
+{
+    struct study study;
+    struct output output;
+    char *path = format_text("%s/summary.csv", folder);
+    study_open(&study, path);
+    free(path);
+    report_write(&study, file_start(&output, folder, "report.html"));
+    file_finish(&output);
+    study_close(&study);
+    return STATUS_OK;
+}
+
+static int figures(const char *path)
+{
+    struct problem problem;
+    if (flags_text("plugin", NULL) && !catalog_load(flags_text("plugin", NULL), &problem))
+        flags_reject("plugin", "%s", problem.text);
+    struct study study;
+    study_open(&study, path);
+    study_write_drawings(&study, flags_text("title", record_value(&study.record, "title")),
+                         flags_text("out", "."));
+    study_close(&study);
+    return STATUS_OK;
+}
+
+static int plan(const char *config)
+{
+    struct record build = {0};
+    record_add(&build, "version", "%s", LOCLIN_VERSION);
+    record_add(&build, "commit", "%s", BUILD_COMMIT);
+    record_add(&build, "compiler", "%s", BUILD_COMPILER);
+    record_add(&build, "flags", "%s", BUILD_FLAGS);
+    int status = step_plan(config, &build);
+    record_free(&build);
+    return status;
+}
+
+static int dispatch(const struct arguments *arguments)
+{
+    static int (*const with_one_operand[])(const char *) = {
+        [REPORT] = report,    [FIGURES] = figures,    [PLAN] = plan,           [RUN] = step_run,
+        [TASKS] = step_tasks, [STATUS] = step_status, [COLLECT] = step_collect};
+    const char *const *operands = arguments->operands;
+    ptrdiff_t command = arguments->command - commands;
+    if (command == SUMMARY)
+        return summary(operands, arguments->operand_count);
+    if (command == COMPARE)
+        return compare(operands[0], operands[1]);
+    return with_one_operand[command](operands[0]);
+}
+
+int main(int argc, char **argv)
+{
+    int status = dispatch(flags_parse(&analyze, argc, argv));
+    output_finish_stdout();
+    return status;
+}

@@ -1,0 +1,33 @@
+/* The pictures made of a figure, each as the variables and data that plots/figure.gp draws. */
+#ifndef RESULTS_DRAWING_H
+#define RESULTS_DRAWING_H
+
+#include "results/figure.h"
+
+enum drawing_kind { DRAWING_THROUGHPUT, DRAWING_SPEEDUP, DRAWING_LATENCY };
+
+struct drawing {
+    const struct figure *figure;
+    enum drawing_kind kind;
+    size_t place;   /* of a latency drawing */
+    char name[256]; /* of its files, without an extension */
+};
+
+/* Steps through a figure's drawings:
+ *
+ *     for (struct drawing drawing = {.figure = figure}; drawing_next(&drawing, results);)
+ */
+bool drawing_next(struct drawing *drawing, const struct results *results);
+
+/* `title` may be empty. */
+void drawing_write(const struct drawing *drawing, const struct results *results, const char *title,
+                   FILE *file);
+
+enum { LATENCY_LEVELS = 4 };
+extern const char *const latency_levels[LATENCY_LEVELS]; /* "p50" and so on, for people */
+
+/* `operation` is "insert" or "remove". NAN if it was not recorded, or `point` is NULL. */
+double latency_ns(const struct results *results, const struct point *point, const char *operation,
+                  size_t level);
+
+#endif

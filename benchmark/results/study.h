@@ -1,0 +1,23 @@
+/* A summary with all that is known about it: the input of figures and reports. */
+#ifndef RESULTS_STUDY_H
+#define RESULTS_STUDY_H
+
+#include "results/figure.h"
+#include "results/record.h"
+
+struct study {
+    char *folder; /* that the summary is in */
+    struct results results;
+    struct structures structures;
+    struct record record; /* empty unless a sweep wrote one beside the summary */
+    struct figures figures;
+};
+
+/* Exits with STATUS_BAD_INPUT on a bad file. */
+void study_open(struct study *study, const char *summary_path);
+void study_close(struct study *study);
+
+/* Writes NAME.gp into `folder` for each drawing. */
+void study_write_drawings(const struct study *study, const char *title, const char *folder);
+
+#endif

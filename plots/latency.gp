@@ -1,0 +1,23 @@
+# Percentiles of insert and remove, side by side. $data has a block for each structure: position,
+# percentile, insert, remove. Also: value_min. The values span decades, so the scale is logarithmic.
+
+left_edge = 86
+panel = (width - left_edge - label_width - 84 - 20) / 2
+set xrange [-0.3:3.3]
+set logscale y
+set yrange [10.0 ** floor(log10(value_min)):10.0 ** (floor(log10(value_max)) + 1)]
+set format y '%.0f'
+set grid ytics linestyle 100
+
+set multiplot
+do for [side = 0:1] {
+    set lmargin at screen across(left_edge + side * (panel + 20))
+    set rmargin at screen across(left_edge + side * (panel + 20) + panel)
+    set xlabel (side ? 'remove' : 'insert')
+    set ylabel (side ? '' : value_title)
+    if (side) { unset label; unset key; set format y '' }
+    plot for [i = 1:series] $data index i - 1 using 1:(column(3 + side)):xtic(2) with linespoints \
+        linecolor rgb colours[i] linewidth 1.6 dashtype dashes[i] pointtype markers[i] \
+        pointsize marker_size title labels[i]
+}
+unset multiplot

@@ -1,0 +1,87 @@
+#!/usr/bin/env bash
+# Draws a summary's figures: analyze arranges the data, and gnuplot draws it with plots/*.gp.
+set -euo pipefail
+
+me=${0##*/}
+self=$(readlink -f -- "$0")
+here=${self%/*}
+if [[ $self == */loclin-plot ]]; then
+    programs=$here/loclin- share=${here%/*}/share/loclin
+else
+    programs=${here%/*}/ share=${here%/*}
+fi
+[[ -z ${LOCLIN_BIN:-} ]] || programs=$LOCLIN_BIN/
+
+usage() {
+    cat <<END
+$me - draw the figures of a summary as SVG, PDF and PNG
+
+Usage:
+  $me [FLAGS] SUMMARY.csv
+
+Description:
+  Draws throughput over threads, or over whichever setting was swept, and bars
+  where only one thread count ran; the speed-up of each LLD over its base; and
+  latency, if it was recorded. Prints the path of each SVG file.
+
+Flags:
+  -out DIR
+      write here (default the summary's folder)
+  -title TEXT
+      above each figure (default the sweep's title)
+  -plugin FILE,...
+      for the labels and families of their structures, outside a sweep's folder
+  -help
+      show this help
+  -version
+      show the version
+
+Examples:
+  $me results/quick/summary.csv
+  $me summary.csv -out figures -title 'Queues on our server'
+END
+}
+
+refuse() {
+    printf '%s: %s\n' "$me" "$1" >&2
+    exit 2
+}
+
+summaries=() flags=() out=
+while (($#)); do
+    word=$1 && shift
+    [[ $word == -?* ]] || { summaries+=("$word") && continue; }
+    [[ $word != *=* ]] || set -- "${word#*=}" "$@"
+    flag=${word%%=*} && flag=${flag#-} && flag=${flag#-} && flag=${flag,,}
+    case $flag in
+    h | help) usage && exit ;;
+    version) exec "${programs}analyze" -version ;;
+    '') summaries+=("$@") && break ;;
+    out | title | plugin)
+        if (($# == 0)) || [[ -z $1 && $flag != title ]]; then refuse "-$flag needs a value"; fi
+        if [[ $flag == out ]]; then out=$1; else flags+=("-$flag=$1"); fi
+        shift
+        ;;
+    *) refuse "unknown flag '$word'; -help lists the flags" ;;
+    esac
+done
+((${#summaries[@]} == 1)) || refuse "name one summary file, as in: $me results/quick/summary.csv"
+[[ -x ${programs}analyze ]] || refuse "cannot find '${programs}analyze'; run make"
+command -v gnuplot >/dev/null || refuse "cannot find gnuplot; install gnuplot-nox"
+out=${out:-$(dirname -- "${summaries[0]}")}
+
+# Gnuplot works in a folder of ours, so that it never sees a path of the user's.
+scratch=$(mktemp -d)
+trap 'rm -rf -- "$scratch"' EXIT
+mkdir "$scratch/data"
+cp -- "$share"/plots/*.gp "$scratch"
+"${programs}analyze" figures -out "$scratch/data" "${flags[@]}" -- "${summaries[0]}"
+if ! mkdir -p -- "$out" 2>/dev/null || [[ ! -w $out ]]; then
+    refuse "cannot write to '$out'; choose another folder with -out"
+fi
+(cd "$scratch" && printf '%s\0' data/*.gp |
+    LC_ALL=C.UTF-8 xargs -0 -P "$(nproc)" -I{} gnuplot -d {} figure.gp) || exit 1
+cp -- "$scratch"/*.{svg,pdf,png} "$out/" || exit 1
+for figure in "$scratch"/*.svg; do
+    printf '%s\n' "$out/${figure##*/}"
+done
