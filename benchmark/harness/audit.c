@@ -86,8 +86,8 @@ enum status audit(const struct repetition *repetition, FILE *file, bool check)
     struct history history = {.spec = repetition->type->spec};
     uint64_t dropped = collect(repetition, &history);
     if (dropped)
-        message("%s: the history drops %" PRIu64
-                " empty removes, keeping the first and last of each streak",
+        message("%s: the history keeps the first and last of a thread's empty removes in a row, "
+                "and drops %" PRIu64 " more",
                 name, dropped);
     if (file) {
         history_write(&history, file);

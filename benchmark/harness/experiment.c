@@ -92,6 +92,14 @@ static struct repetition plan(const struct experiment *experiment, const struct 
                                .seed = random_mix(random_mix(settings->seed) + round)};
 }
 
+static bool begin(const struct engine *engine, struct repetition *repetition,
+                  struct problem *problem)
+{
+    if (engine->reset)
+        engine->reset();
+    return repetition_begin(repetition, problem);
+}
+
 static enum status fail(const struct loclin_type *type, const struct problem *problem)
 {
     message("%s: %s", type->name, problem->text);
@@ -106,14 +114,14 @@ static enum status record(struct experiment *experiment, const struct loclin_typ
     struct repetition repetition = plan(experiment, type, 0);
     repetition.recorded = true;
     repetition.operations = audit_operations(&experiment->settings);
-    if (!repetition_begin(&repetition, &problem))
+    if (!begin(experiment->engine, &repetition, &problem))
         return fail(type, &problem);
     struct extra unused[MOST_ENGINE_COLUMNS];
     experiment->engine->run(&repetition, unused);
 
-    /* The history of a broken structure is the one most worth having, so it comes first. */
+    /* A history that breaks the promise is the evidence, so it is kept although the run fails. */
     enum status status = STATUS_OK;
-    if (!repetition.abandoned) {
+    if (!repetition.abandoned || repetition.stalled) {
         status = audit(&repetition, experiment->outputs[HISTORY].file, flags_switch("check"));
         if (status == STATUS_FAILED)
             commit(&experiment->outputs[HISTORY]);
@@ -136,7 +144,7 @@ static enum status measure(struct experiment *experiment, const struct loclin_ty
 
     struct problem problem;
     struct repetition repetition = plan(experiment, type, timed ? number : -number);
-    if (!repetition_begin(&repetition, &problem))
+    if (!begin(experiment->engine, &repetition, &problem))
         return fail(type, &problem);
     struct extra columns[MOST_ENGINE_COLUMNS + LATENCY_COLUMNS];
     size_t column_count = experiment->engine->run(&repetition, columns);

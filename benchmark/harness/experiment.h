@@ -17,6 +17,7 @@ struct engine {
     /* Takes every worker through its three calls. Returns how many extra columns it wrote. */
     size_t (*run)(struct repetition *repetition, struct extra columns[MOST_ENGINE_COLUMNS]);
     void (*close)(void);
+    void (*reset)(void); /* optional: before each repetition's container is created */
 };
 
 /* The whole of a program after flags_parse, which was given settings_flags and experiment_flags.

@@ -168,11 +168,24 @@ static bool explain_failure(const struct worker *worker, struct problem *problem
         worker->index, show_size((double)settings_arena_bytes(settings, worker->index)).text);
 }
 
+static bool explain_stall(const struct repetition *repetition, struct problem *problem)
+{
+    uint64_t removed = total_tally(repetition).removed;
+    uint64_t inserted = repetition_progress(repetition) - removed;
+    return problem_set(
+        problem,
+        "no progress for %s: %" PRIu64 " elements went in and %" PRIu64
+        " came out; the structure loses them, or is slower than -stall_timeout allows",
+        show_duration((double)repetition->settings->stall_timeout_ns).text, inserted, removed);
+}
+
 bool repetition_verify(const struct repetition *repetition, struct problem *problem)
 {
     for (uint32_t i = 0; i < repetition->settings->threads; i++)
         if (repetition->workers[i].error)
             return explain_failure(&repetition->workers[i], problem);
+    if (repetition->stalled)
+        return explain_stall(repetition, problem);
     if (!catalog_is_container(repetition->type))
         return true;
 

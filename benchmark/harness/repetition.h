@@ -62,6 +62,7 @@ struct repetition {
     struct worker *workers;
     struct tally leftovers; /* what was still there after the run */
     atomic_bool abandoned;  /* a worker failed, so no one should wait for it */
+    bool stalled;           /* it was abandoned for lack of progress instead */
 };
 
 /* Creates the container and the workers. After a failure there is nothing to end. */

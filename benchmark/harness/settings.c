@@ -66,8 +66,9 @@ const struct host *host_here(void)
 {
     static struct host host;
     if (!host.cpus)
-        host =
-            (struct host){placement_usable_cpus(), clock_nominal_cycles_per_ns(), SOURCE_MEASURED};
+        host = (struct host){.cpus = placement_usable_cpus(),
+                             .cycles_per_ns = clock_nominal_cycles_per_ns(),
+                             .source = SOURCE_MEASURED};
     return &host;
 }
 
@@ -260,11 +261,13 @@ static bool read_delay(struct settings *settings, const struct reader *reader,
     return true;
 }
 
-static bool read_operations(struct settings *settings, const struct reader *reader)
+static bool read_operations(struct settings *settings, const struct reader *reader,
+                            const struct host *host)
 {
     settings->operations = 1;
     double fitting = floor((double)SECOND_NS / fmax(1, settings_delays_ns(settings)));
-    settings->operations = (uint64_t)fmax(1, fmin(fitting, PAPER_OPERATIONS));
+    double most = host->operations ? (double)host->operations : PAPER_OPERATIONS;
+    settings->operations = (uint64_t)fmax(1, fmin(fitting, most));
 
     const char *name = "operations";
     return choose(reader, &name, "elements") &&
@@ -313,16 +316,20 @@ bool settings_resolve(struct settings *settings, const struct workload *workload
                       const struct flag_value *values, size_t count, const struct host *host,
                       struct problem *problem)
 {
+    /* A model starts every repetition afresh, and has no noise but the seed's. */
+    bool modelled = strcmp(host->source, SOURCE_MODELLED) == 0;
     *settings = (struct settings){.workload = workload,
+                                  .options.allocator = host->allocator,
                                   .delay_ns = 5000,
-                                  .repetitions = 10,
-                                  .warmup = 1,
+                                  .repetitions = modelled ? 3 : 10,
+                                  .warmup = modelled ? 0 : 1,
                                   .seed = 1,
                                   .stall_timeout_ns = 10 * SECOND_NS,
-                                  .source = host->source};
+                                  .source = host->source,
+                                  .machine = host->machine};
     const struct reader reader = {values, count, problem};
     return read_structures(settings, &reader) && read_threads(settings, &reader, host) &&
-           read_delay(settings, &reader, host) && read_operations(settings, &reader) &&
+           read_delay(settings, &reader, host) && read_operations(settings, &reader, host) &&
            read_options(settings, &reader) && read_procedure(settings, &reader);
 }
 
@@ -359,6 +366,8 @@ struct point_key settings_key(const struct settings *settings, const struct locl
         add_param(params, "barrier=1");
     if (settings->latency)
         add_param(params, "latency=1");
+    if (settings->machine)
+        add_param(params, "machine=%.40s", settings->machine);
     return (struct point_key){
         .workload = settings->workload->name,
         .ds = type->name,

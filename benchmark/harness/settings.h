@@ -22,6 +22,11 @@ struct host {
     uint32_t cpus;
     double cycles_per_ns; /* for -c */
     const char *source;   /* SOURCE_MEASURED or SOURCE_MODELLED */
+
+    /* For a modelled machine; each may be zero. */
+    const char *machine;               /* named in `params`; at most 40 characters */
+    uint64_t operations;               /* in place of the default's 10^6 */
+    struct loclin_allocator allocator; /* of the containers */
 };
 
 /* This machine, as far as the process may use it. Measured at the first call. */
@@ -49,7 +54,7 @@ struct settings {
     uint64_t repetitions, warmup, seed;
     uint64_t prealloc_bytes; /* 0 to compute it */
     uint64_t stall_timeout_ns;
-    const char *source;
+    const char *source, *machine;
 };
 
 /* Reads the values that the two tables name and ignores any others; loads the plug-ins among them.
@@ -60,7 +65,7 @@ bool settings_resolve(struct settings *settings, const struct workload *workload
 
 /* The key columns for one of settings->types. The key points into `params`. */
 struct params {
-    char text[160];
+    char text[256];
 };
 struct point_key settings_key(const struct settings *settings, const struct loclin_type *type,
                               struct params *params);

@@ -2,20 +2,19 @@
 
 #include "harness/arena.h"
 #include "harness/clock.h"
+#include "harness/watchdog.h"
 #include "support/parse.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <pthread.h>
 #include <sched.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { STACK_BYTES = 1 << 20, WATCH_NS = 100000000 };
+enum { STACK_BYTES = 1 << 20 };
 
 struct thread {
-    pthread_t id;
     uint32_t index;
     struct arena arena;
 };
@@ -24,7 +23,8 @@ struct thread {
 static struct {
     const struct settings *settings;
     struct placement placement;
-    struct thread *threads;
+    struct thread threads[MOST_THREADS];
+    pthread_t ids[MOST_THREADS];
     struct repetition *repetition;
     pthread_barrier_t barrier;
     _Atomic uint32_t at_start;
@@ -55,7 +55,7 @@ static void start_threads(void *(*body)(void *))
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
     for (uint32_t i = 0; i < crew.settings->threads; i++) {
-        int error = pthread_create(&crew.threads[i].id, &attributes, body, &crew.threads[i]);
+        int error = pthread_create(&crew.ids[i], &attributes, body, &crew.threads[i]);
         if (error) {
             message("cannot start thread %" PRIu32 " of %" PRIu32
                     ": %s; lower -threads, or raise the limit on processes",
@@ -109,58 +109,13 @@ static void *work(void *argument)
     return NULL;
 }
 
-/* The workers cannot be stopped, and exit handlers would pull a plug-in from under them. */
-static _Noreturn void report_stall(const struct repetition *repetition)
-{
-    uint32_t running = 0;
-    for (uint32_t i = 0; i < crew.settings->threads; i++)
-        running += !repetition->workers[i].finished;
-    message("%s: no progress for %s after %" PRIu64 " operations, with %" PRIu32 " of %" PRIu32
-            " threads unfinished; the structure loses elements or is stuck (if it is only slow, "
-            "raise -stall_timeout)",
-            repetition->type->name, show_duration((double)crew.settings->stall_timeout_ns).text,
-            repetition_progress(repetition), running, crew.settings->threads);
-    _exit(STATUS_FAILED);
-}
-
-static bool joins_soon(const struct thread *thread)
-{
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    long ns = deadline.tv_nsec + WATCH_NS;
-    deadline = (struct timespec){deadline.tv_sec + ns / 1000000000, ns % 1000000000};
-    return pthread_timedjoin_np(thread->id, NULL, &deadline) == 0;
-}
-
-/* Counts its own naps rather than read the clock, so that Ctrl-Z is no stall. */
-static void watch(const struct repetition *repetition)
-{
-    const struct settings *settings = crew.settings;
-    /* A success can be two delays away, and an insert may wait out a time stamp. */
-    uint64_t ts_delay_ns =
-        settings->options.ts_delay_ns == LOCLIN_NO_DELAY ? 0 : settings->options.ts_delay_ns;
-    uint64_t patience_ns = settings->stall_timeout_ns + 2 * (settings->delay_ns + ts_delay_ns);
-    uint64_t seen = 0, idle_ns = 0;
-    for (uint32_t joined = 0; joined < settings->threads;) {
-        if (joins_soon(&crew.threads[joined])) {
-            joined++;
-            continue;
-        }
-        uint64_t progress = repetition_progress(repetition) + joined;
-        idle_ns = progress == seen ? idle_ns + WATCH_NS : 0;
-        seen = progress;
-        if (idle_ns >= patience_ns)
-            report_stall(repetition);
-    }
-}
-
 static size_t run(struct repetition *repetition, struct extra columns[MOST_ENGINE_COLUMNS])
 {
     (void)columns;
     crew.repetition = repetition;
     crew.at_start = 0;
     start_threads(work);
-    watch(repetition);
+    watch_threads(repetition, crew.ids, crew.settings->threads);
     return 0;
 }
 
@@ -190,7 +145,6 @@ static bool map_arenas(struct problem *problem)
 static bool open_crew(const struct settings *settings, struct problem *problem)
 {
     crew.settings = settings;
-    crew.threads = allocate(settings->threads, sizeof *crew.threads);
     placement_open(&crew.placement, settings->pinning, NULL);
     if (!map_arenas(problem))
         return false;
@@ -205,7 +159,7 @@ static bool open_crew(const struct settings *settings, struct problem *problem)
              show_size((double)settings_total_arena_bytes(settings)).text);
     start_threads(prefault);
     for (uint32_t i = 0; i < settings->threads; i++)
-        pthread_join(crew.threads[i].id, NULL);
+        pthread_join(crew.ids[i], NULL);
     return true;
 }
 
@@ -214,8 +168,8 @@ static void close_crew(void)
     pthread_barrier_destroy(&crew.barrier);
     for (uint32_t i = 0; i < crew.settings->threads; i++)
         arena_unmap(&crew.threads[i].arena);
-    free(crew.threads);
     placement_close(&crew.placement);
 }
 
-const struct engine threads_engine = {&platform, open_crew, run, close_crew};
+const struct engine threads_engine = {
+    .platform = &platform, .open = open_crew, .run = run, .close = close_crew};

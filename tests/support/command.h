@@ -22,9 +22,9 @@ struct outcome {
 __attribute__((format(printf, 1, 2))) const struct outcome *command_run(const char *format, ...);
 
 /* On failure, shows the command and all that it printed. */
-#define assert_status(outcome, expected)                                                        \
+#define assert_status(run, expected)                                                            \
     do {                                                                                        \
-        const struct outcome *checked_ = (outcome);                                             \
+        const struct outcome *checked_ = (run);                                                 \
         if (checked_->status != (int)(expected))                                                \
             fail_msg("`%s` exited with %d, not %d:\n%s%s", checked_->command, checked_->status, \
                      (int)(expected), checked_->out, checked_->err);                            \
