@@ -10,14 +10,12 @@ enum {
     MAX_BLOCKS = 1 << 16,
 };
 
-/* Serial numbers date the entries, so that nothing needs clearing. */
+/* Who has used a word in the races of a scenario, a bit a thread. */
 struct word {
-    uint64_t execution; /* in which `users` and `written` were set */
-    uint32_t scenario;  /* in which it was found contended */
-    uint8_t users;      /* a bit a thread */
-    bool written;
+    uint32_t scenario; /* a serial number, so that nothing needs clearing */
+    uint8_t users, writers;
 };
-_Static_assert(MAX_THREADS <= 8, "`users` is too narrow");
+_Static_assert(MAX_THREADS <= 8, "the masks are too narrow");
 
 alignas(ALIGNMENT) char heap_memory[HEAP_BYTES];
 bool heap_live_words[OUTSIDE];
@@ -28,7 +26,7 @@ static struct {
     size_t used[HEAP_REGIONS];
     size_t block_count;
     bool recycles;
-    uint64_t execution, contended_words;
+    uint64_t contention;
     uint32_t scenario;
 } heap;
 
@@ -59,7 +57,6 @@ void heap_reset(bool recycle)
     memset(heap.used, 0, sizeof heap.used);
     heap.block_count = 0;
     heap.recycles = recycle;
-    heap.execution++;
 }
 
 static struct block *freed_block(uint32_t thread, size_t bytes)
@@ -134,30 +131,33 @@ struct place heap_place(const void *address)
     return place;
 }
 
+static bool is_contended(const struct word *word)
+{
+    return word->scenario == heap.scenario && word->writers && (word->users & (word->users - 1));
+}
+
 bool heap_touch(uint32_t thread, const void *address, size_t bytes, bool writes)
 {
-    const size_t first = word_of(address), last = last_word_of(address, bytes);
-    bool contended = false;
-    for (struct word *word = &words[first]; word <= &words[last]; word++) {
-        if (word->scenario != heap.scenario) {
-            if (word->execution != heap.execution)
-                *word = (struct word){.execution = heap.execution};
-            word->users |= 1U << thread;
-            word->written |= writes;
-            if (!word->written || word->users == 1U << thread)
-                continue;
-            word->scenario = heap.scenario;
-            heap.contended_words++;
+    const uint32_t me = 1U << thread;
+    const struct word *last = &words[last_word_of(address, bytes)];
+    uint32_t rivals = 0;
+    for (struct word *word = &words[word_of(address)]; word <= last; word++) {
+        if (word->scenario != heap.scenario)
+            *word = (struct word){.scenario = heap.scenario};
+        if (!((writes ? word->writers : word->users) & me)) {
+            word->users |= me;
+            word->writers |= writes ? me : 0;
+            heap.contention += is_contended(word);
         }
-        contended = true;
+        rivals |= writes ? word->users : word->writers;
     }
-    return contended;
+    return rivals & ~me;
 }
 
 bool heap_is_contended(const void *address, size_t bytes)
 {
     for (size_t i = word_of(address); i <= last_word_of(address, bytes); i++)
-        if (words[i].scenario == heap.scenario)
+        if (is_contended(&words[i]))
             return true;
     return false;
 }
@@ -167,13 +167,13 @@ const void *heap_spare_word(void)
     return heap_memory;
 }
 
-uint64_t heap_contended_words(void)
+uint64_t heap_contention(void)
 {
-    return heap.contended_words;
+    return heap.contention;
 }
 
 void heap_forget_contention(void)
 {
     heap.scenario++;
-    heap.contended_words = 0;
+    heap.contention = 0;
 }

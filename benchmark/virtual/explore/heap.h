@@ -49,15 +49,18 @@ struct place {
 };
 struct place heap_place(const void *address);
 
-/* Notes an access of the race, and returns whether it touches a contended word: one that, in this
- * or an earlier execution, two threads have used and one of them has written. */
+/* Notes an access of the race, and returns whether it conflicts with one that another thread has
+ * made, in this execution of the scenario or an earlier one. */
 bool heap_touch(uint32_t thread, const void *address, size_t bytes, bool writes);
+
+/* Whether any accesses to these bytes have conflicted. */
 bool heap_is_contended(const void *address, size_t bytes);
 
 /* A word that is in no block, and can stand for a resource that threads share. */
 const void *heap_spare_word(void);
 
-uint64_t heap_contended_words(void);
+/* Grows with each new conflict. */
+uint64_t heap_contention(void);
 void heap_forget_contention(void);
 
 #endif

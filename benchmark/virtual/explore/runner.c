@@ -21,7 +21,7 @@ struct caller {
     uint32_t thread;
     const char *call; /* NULL before the first */
     bool may_wait;
-    bool contended;    /* the call has touched a contended word */
+    bool conflicted;   /* the call has made an access that conflicts */
     const void *lock;  /* that it waits for */
     bool started;      /* it has made an access */
     uintptr_t private; /* a block that nobody else can know of yet */
@@ -156,7 +156,7 @@ void runner_call(uint32_t thread, const char *name, bool may_wait)
 }
 
 /* A preemption can be put off past any access that commutes with all others. One before a call's
- * first contended access can be brought forward to before the call, which makes a stricter history.
+ * first conflict can be brought forward to before the call, which makes a stricter history.
  */
 static bool worth_preempting(struct caller *caller, const void *address, size_t bytes, bool writes)
 {
@@ -166,8 +166,8 @@ static bool worth_preempting(struct caller *caller, const void *address, size_t 
         caller->private_bytes = 0;
     if (!heap_touch(caller->thread, address, bytes, writes))
         return false;
-    const bool first = !caller->contended;
-    caller->contended = true;
+    const bool first = !caller->conflicted;
+    caller->conflicted = true;
     return !first;
 }
 

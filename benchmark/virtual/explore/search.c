@@ -92,12 +92,12 @@ static enum verdict search_systematically(struct execution *execution, const str
     struct pass pass = {.follower.strategy.decide = follow, .execution = execution};
     enum verdict verdict = VERDICT_HOLDS;
     for (uint32_t bound = 0; bound <= effort->preemptions && !verdict;) {
-        const uint64_t contended = heap_contended_words();
+        const uint64_t contention = heap_contention();
         pass.schedules = pass.beyond = 0;
         verdict = run_subtree(&pass, bound);
         tally->schedules += pass.schedules;
-        /* Only contended words are preempted at, so a pass that found new ones was incomplete. */
-        if (bound && heap_contended_words() != contended)
+        /* Only known conflicts are preempted at, so a pass that found new ones was incomplete. */
+        if (bound && heap_contention() != contention)
             continue;
         tally->complete[bound++] += !verdict;
         if (bound > 1 && pass.schedules + pass.beyond > effort->limit)
