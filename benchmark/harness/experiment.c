@@ -33,7 +33,7 @@ struct experiment {
     struct results results;
 };
 
-static void open_outputs(struct output outputs[OUTPUTS])
+static void open_outputs(struct output outputs[OUTPUTS], const char *flagfile)
 {
     for (size_t i = 0; i < OUTPUTS; i++) {
         const char *path = flags_text(output_flags[i], i == SUMMARY ? "-" : NULL);
@@ -43,7 +43,7 @@ static void open_outputs(struct output outputs[OUTPUTS])
             if (outputs[j].file && output_same_file(path, outputs[j].path))
                 flags_reject(output_flags[i], "'%s' is also the file of -%s; name another", path,
                              output_flags[j]);
-        if (output_same_file(path, flags_text("flagfile", "-")))
+        if (flagfile && output_same_file(path, flagfile))
             flags_reject(output_flags[i], "'%s' is also the -flagfile; name another", path);
         struct problem problem;
         if (!output_open(&outputs[i], path, &problem))
@@ -225,7 +225,7 @@ int experiment_main(const struct arguments *arguments, const struct workload *wo
         !settings_check_memory(settings, memory_available(""), &problem))
         die(STATUS_BAD_INPUT, "%s", problem.text);
     audit_check_flags(settings);
-    open_outputs(experiment.outputs);
+    open_outputs(experiment.outputs, arguments->flagfile);
     if (!engine->open(settings, &problem))
         die(STATUS_BAD_INPUT, "%s", problem.text);
     warn_about(settings);

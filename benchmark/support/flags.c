@@ -157,7 +157,7 @@ static _Noreturn void answer(const struct flag *flag)
 }
 
 /* Vets the flag at words[0], and returns how many words it took. */
-static int vet_flag(char **words, const char **flagfile)
+static int vet_flag(char **words)
 {
     const char *typed = without_dashes(words[0]), *equals = strchr(typed, '=');
     char name[64];
@@ -181,10 +181,10 @@ static int vet_flag(char **words, const char **flagfile)
     const char *text = equals ? equals + 1 : flag->value ? value_after(flag, words[1]) : "true";
     if (flag != &common_flags[FLAGFILE])
         record(flag, text);
-    else if (*flagfile)
+    else if (arguments.flagfile)
         flags_reject(flag->name, "given twice; put all the flags in one file");
     else
-        *flagfile = text;
+        arguments.flagfile = text;
     return flag->value && !equals ? 2 : 1;
 }
 
@@ -276,7 +276,6 @@ const struct arguments *flags_parse(const struct command *program, int argc, cha
         learn_flags(arguments.command);
     }
 
-    const char *flagfile = NULL;
     for (bool flags_ended = false; next < argc;) {
         if (flags_ended || !is_flag(argv[next])) {
             operands[arguments.operand_count++] = argv[next++];
@@ -284,13 +283,13 @@ const struct arguments *flags_parse(const struct command *program, int argc, cha
             flags_ended = true;
             next++;
         } else {
-            next += vet_flag(&argv[next], &flagfile);
+            next += vet_flag(&argv[next]);
         }
     }
     check_operands();
     read_through_gflags(argv[0]);
-    if (flagfile)
-        read_flagfile(flagfile);
+    if (arguments.flagfile)
+        read_flagfile(arguments.flagfile);
     return &arguments;
 }
 

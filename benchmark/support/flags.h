@@ -60,6 +60,7 @@ struct arguments {
     size_t value_count;
     const char *const *operands;
     size_t operand_count;
+    const char *flagfile; /* or NULL */
 };
 
 /* Call once. Exits with 0 after -help or -version, and with STATUS_BAD_INPUT on a bad command
