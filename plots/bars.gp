@@ -2,9 +2,9 @@
 # Also: rows, and the arrays groups (their headings), shaded and first_rows.
 
 set lmargin at screen across(label_width + 30)
-set rmargin at screen 1 - across(20)
+set rmargin at screen 1 - across(76)
 set xlabel value_title
-set xrange [0:1.18 * value_top]
+set xrange [0:value_top]
 set yrange [rows + 0.7:0.3]
 set format x '%.7g'
 set ytics scale 0
@@ -13,7 +13,7 @@ unset key
 
 do for [i = 1:|groups|] {
     set label groups[i].(shaded[i] ? ' (oversubscribed)' : '') at graph 0.01, first first_rows[i] \
-        font 'Helvetica:Bold,13' textcolor rgb ink front
+        font 'Helvetica Bold,13' textcolor rgb ink front
     if (shaded[i]) {
         set object rectangle from graph 0, first first_rows[i] - 0.45 \
             to graph 1, first first_rows[i + 1] - 0.5 behind fillcolor rgb shade \
@@ -25,7 +25,6 @@ if (is_ratio) { set arrow from first 1, graph 0 to first 1, graph 1 nohead linec
 only(i, value) = column(2) == i ? value : NaN
 digits(value) = value >= 100 ? 0 : value >= 10 ? 1 : value >= 1 ? 2 : 3
 shown(value) = sprintf(sprintf('%%.%df', digits(value)), value).(is_ratio ? '×' : '')
-label_x(value, interval) = value + interval < value_top ? value + interval : value_top
 
 plot $data using (0):1:ytic(labels[int($2)]) with points pointtype -1, \
      $data using ($3 / 2):1:($3 / 2):(0.36):(colours[int($2)]) with boxxyerror \
@@ -33,5 +32,5 @@ plot $data using (0):1:ytic(labels[int($2)]) with points pointtype -1, \
      $data using 3:1:4 with xerrorbars linecolor rgb ink pointtype -1, \
      for [i = 1:series] $data using (only(i, $3)):1 with points linecolor rgb colours[i] \
          linewidth 1.6 pointtype markers[i] pointsize marker_size, \
-     $data using (strcol(3) eq 'NaN' ? 0 : label_x($3, $4)):1: \
-         (strcol(3) eq 'NaN' ? 'missing' : shown($3)) with labels left offset 1, 0 font ',12'
+     $data using (value_top):1:(strcol(3) eq 'NaN' ? 'missing' : shown($3)) \
+         with labels right offset 8, 0

@@ -6,7 +6,9 @@ panel = (width - left_edge - label_width - 84 - 20) / 2
 set xrange [-0.3:3.3]
 set logscale y
 set yrange [10.0 ** floor(log10(value_min)):10.0 ** (floor(log10(value_max)) + 1)]
-set format y '%.0f'
+set ytics ()
+set for [power = 0:11] ytics add (sprintf('%d %s', 10 ** (power % 3), word('ns µs ms s', power / 3 + 1)) \
+    10.0 ** power)
 set grid ytics linestyle 100
 
 set multiplot
@@ -15,7 +17,7 @@ do for [side = 0:1] {
     set rmargin at screen across(left_edge + side * (panel + 20) + panel)
     set xlabel (side ? 'remove' : 'insert')
     set ylabel (side ? '' : value_title)
-    if (side) { unset label; unset key; set format y '' }
+    if (side) { unset label; unset key; set for [power = 0:11] ytics add (' ' 10.0 ** power) }
     plot for [i = 1:series] $data index i - 1 using 1:(column(3 + side)):xtic(2) with linespoints \
         linecolor rgb colours[i] linewidth 1.6 dashtype dashes[i] pointtype markers[i] \
         pointsize marker_size title labels[i]

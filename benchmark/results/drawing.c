@@ -55,14 +55,6 @@ bool drawing_next(struct drawing *drawing, const struct results *results)
     return drawing->place < figure->place_count;
 }
 
-static size_t text_character_length(const char *text)
-{
-    size_t length = 1;
-    while ((text[length] & 0xc0) == 0x80)
-        length++;
-    return length;
-}
-
 /* The bytes of as many whole words as fit a line. */
 static size_t line_bytes(const char *text, size_t width)
 {
@@ -217,7 +209,7 @@ static void write_captions(const struct drawing *drawing, const struct results *
     free(text);
 
     static const char *const units[] = {"million operations a second", "speed-up over the base (×)",
-                                        "latency (ns)"};
+                                        "latency"};
     fprintf(file, "value_title = '%s%s'\n", figure->modelled ? "modelled " : "",
             units[drawing->kind]);
     fprintf(file, "is_ratio = %d\n", drawing->kind == DRAWING_SPEEDUP);

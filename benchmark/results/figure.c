@@ -16,19 +16,24 @@ struct group {
     struct structures *structures;
 };
 
-/* Threads, unless a setting with more values was swept, or only one that is not a number. */
+/* How well a setting suits running along a figure; 0 for not at all. Lines beat groups of bars, and
+ * a line through two points would suggest what lies between them, which only threads may. Delays
+ * make poor groups, because they set the scale. */
+static size_t merit_of(const struct axis *axis)
+{
+    if (!axis->swept)
+        return 0;
+    if (axis->kind == AXIS_THREADS || (axis->numeric && axis->value_count > 2))
+        return axis->value_count;
+    return axis->kind != AXIS_DELAY;
+}
+
 static size_t choose_along(const struct space *space)
 {
     size_t best = 0;
-    for (size_t i = 1; i < space->axis_count; i++) {
-        const struct axis *axis = &space->axes[i], *rival = &space->axes[best];
-        bool counts = axis->numeric && axis->values[axis->value_count - 1].number > 1;
-        bool better =
-            !rival->swept ||
-            (counts && (axis->value_count > rival->value_count || (best && !rival->numeric)));
-        if (axis->swept && better)
+    for (size_t i = 1; i < space->axis_count; i++)
+        if (merit_of(&space->axes[i]) > merit_of(&space->axes[best]))
             best = i;
-    }
     return best;
 }
 
@@ -164,8 +169,7 @@ static void add_figure(struct figures *figures, const struct group *group,
     while (is_taken(figures, figure.name))
         join(&figure.name, "-", format_text("%zu", figures->count + 1));
     fill_grid(&figure, group, positions, count);
-    if (axis->numeric && figure.place_count && figure.places[figure.place_count - 1].x > 1 &&
-        suits_lines(&figure))
+    if (axis->numeric && merit_of(axis) > 1 && suits_lines(&figure))
         figure.axis = axis_title(axis);
     APPEND(figures->items, figures->count, figure);
 }

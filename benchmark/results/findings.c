@@ -52,9 +52,9 @@ static void write_speedups(FILE *page, const struct figure *figure, size_t place
         struct ratio speedup = figure_speedup(figure, series, place);
         if (isnan(speedup.value))
             continue;
-        html(page, "%s%s over %s ", any ? "; " : " Speed-ups: ", figure->series[series]->label,
-             figure_base(figure, series)->label);
+        html(page, "%s%s is ", any ? "; " : " Speed-ups: ", figure->series[series]->label);
         html_estimate(page, speedup.value, speedup.ci95);
+        html(page, " times %s", figure_base(figure, series)->label);
         any = true;
     }
     html(page, "%s", any ? "." : "");
