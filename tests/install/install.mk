@@ -1,0 +1,2 @@
+# This test builds for itself, from the last commit.
+install_NEEDS = dist

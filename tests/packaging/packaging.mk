@@ -1,0 +1,1 @@
+packaging_NEEDS = all man $(COMPLETION)

@@ -1,0 +1,1 @@
+peers_NEEDS = all peers
