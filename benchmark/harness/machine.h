@@ -1,0 +1,40 @@
+/* A modelled machine: its shape, and what each thing costs on it. Its file has a `key = value` line
+ * for each field. It is here, apart from the model, so that a sweep can plan with it. */
+#ifndef HARNESS_MACHINE_H
+#define HARNESS_MACHINE_H
+
+#include "harness/settings.h"
+
+/* Stands for a file, and names the machine of the paper, which is built in. */
+#define MACHINE_PAPER "paper"
+
+enum { MACHINE_NAME_LENGTH = 32 };
+
+struct machine {
+    char name[MACHINE_NAME_LENGTH + 1];
+    uint32_t sockets, cores_per_socket, threads_per_core;
+    double ghz;                /* turns -c into time */
+    double hit_ns;             /* a load or store, with the instructions around it */
+    double atomic_ns;          /* a read-modify-write or a fence, once the line is there */
+    double transfer_ns;        /* a line from another core of the socket */
+    double remote_transfer_ns; /* a line from another socket */
+    double jitter;             /* a transfer takes up to this fraction more or less */
+    double clock_ns;           /* a reading of the clock */
+    double pause_ns;           /* a step of a spin */
+    double syscall_ns;         /* to yield, to go to sleep on a lock, or to wake a sleeper */
+    double wake_ns;            /* until a woken thread runs */
+    /* The name and a fingerprint of the rest, which keeps the results of an edited file apart. */
+    char label[MACHINE_NAME_LENGTH + 8];
+};
+
+/* A problem names the file and the line. */
+bool machine_read(struct machine *machine, const char *path, struct problem *problem);
+
+/* For settings_resolve. It points into `machine`. */
+struct host machine_host(const struct machine *machine);
+
+/* Fails unless every thread gets a CPU of its own: the model has no operating system. */
+bool machine_admits(const struct machine *machine, const struct settings *settings,
+                    struct problem *problem);
+
+#endif

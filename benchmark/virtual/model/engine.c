@@ -1,0 +1,183 @@
+#include "virtual/model/engine.h"
+
+#include "harness/latency.h"
+#include "harness/watchdog.h"
+#include "virtual/model/heap.h"
+#include "virtual/model/model.h"
+#include "virtual/model/profile.h"
+#include "virtual/model/timeline.h"
+#include "virtual/scheduler.h"
+#include "virtual/site.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <string.h>
+
+/* A rehearsal has this fraction of a repetition's operations. */
+enum { REHEARSAL_DIVISOR = 10 };
+
+static struct {
+    const struct machine *machine;
+    struct repetition *repetition;
+    size_t profiles_left;
+    bool profile;
+    struct model_counts counts; /* of the timed part */
+} engine;
+
+static void delay(const struct worker *worker)
+{
+    model_delay(worker->repetition->settings->delay_ns);
+}
+
+static void yield(const struct worker *worker)
+{
+    (void)worker;
+    scheduler_yield();
+}
+
+static const struct platform platform = {
+    .now_ns = scheduler_clock_ns, .delay = delay, .wait = yield};
+
+/* A prefill would be disturbed by it, and a history would be incomplete without it. */
+static uint64_t rehearsed_operations(const struct repetition *repetition)
+{
+    return repetition->settings->prefill || repetition->recorded
+               ? 0
+               : repetition->operations / REHEARSAL_DIVISOR;
+}
+
+static void prepare(uint32_t id)
+{
+    const struct repetition *repetition = engine.repetition;
+    const struct settings *settings = repetition->settings;
+    struct settings both = *settings;
+    both.operations += rehearsed_operations(repetition);
+    const bool has_arena = settings->options.memory == LOCLIN_ARENA;
+    const size_t bytes = has_arena ? settings_need_bytes(&both, repetition->type, id) : 0;
+    void *region = has_arena ? heap_map(bytes ? bytes : 1) : NULL;
+    if (has_arena && !region)
+        die(STATUS_FAILED, "cannot map the arenas: %s; lower -operations or -prealloc_size",
+            strerror(errno));
+    worker_prepare(&repetition->workers[id], region, bytes);
+}
+
+static void work(uint32_t id)
+{
+    model_stagger(engine.repetition->settings->delay_ns);
+    worker_run(&engine.repetition->workers[id]);
+}
+
+static void finish(uint32_t id)
+{
+    worker_finish(&engine.repetition->workers[id]);
+}
+
+/* A modelled repetition is hundreds of times shorter than a measured one, so what happens only
+ * once, such as 80 producers joining under a lock, would swamp it. A short run on the same
+ * container takes that off the clock. If it fails, the workers are left for the harness to judge.
+ */
+static bool rehearse(struct repetition *repetition)
+{
+    const uint64_t operations = repetition->operations;
+    if (!rehearsed_operations(repetition))
+        return true;
+    repetition->operations = rehearsed_operations(repetition);
+    timeline_run(repetition->settings->threads, work);
+    struct problem ignored;
+    if (!repetition_verify(repetition, &ignored))
+        return false;
+    repetition->operations = operations;
+    for (uint32_t i = 0; i < repetition->settings->threads; i++) {
+        struct worker *worker = &repetition->workers[i];
+        worker->finished = false;
+        worker->completed = 0;
+        if (worker->latencies)
+            memset(worker->latencies, 0, sizeof *worker->latencies);
+    }
+    return true;
+}
+
+static void print_profile(const struct repetition *repetition)
+{
+    const struct model_counts *counts = &engine.counts;
+    progress_clear();
+    fprintf(stderr, "%s, modelled: transfers an operation, by the access that asked\n",
+            repetition->type->name);
+    profile_print(repetition_sample(repetition).completed, stderr);
+    if (counts->transfers)
+        fprintf(stderr, "  The hottest line had %.1f%% of all, the last for %s.\n",
+                100 * (double)counts->hottest_transfers / (double)counts->transfers,
+                site_describe(counts->hottest_site));
+    else
+        fputs("  No line moved.\n", stderr);
+}
+
+static void *host(void *unused)
+{
+    struct repetition *repetition = engine.repetition;
+    const uint32_t threads = repetition->settings->threads;
+    model_reset(repetition->seed);
+    timeline_run(threads, prepare);
+    if (rehearse(repetition)) {
+        model_clear_counts();
+        timeline_run(threads, work);
+        engine.counts = *model_counts();
+        if (engine.profiles_left && !repetition->recorded) {
+            engine.profiles_left--;
+            print_profile(repetition);
+        }
+    }
+    timeline_run(threads, finish);
+    return unused;
+}
+
+static size_t write_columns(const struct repetition *repetition, struct extra *columns)
+{
+    const struct model_counts *counts = &engine.counts;
+    const double operations = (double)repetition_sample(repetition).completed;
+    const double transfers = (double)counts->transfers;
+    const struct extra all[] = {
+        {"atomics_per_op", (double)counts->atomics / operations},
+        {"failed_cas_per_op", (double)counts->failed_cas / operations},
+        {"transfers_per_op", transfers / operations},
+        {"hottest_line_share", transfers ? (double)counts->hottest_transfers / transfers : 0},
+    };
+    memcpy(columns, all, sizeof all);
+    return COUNT_OF(all);
+}
+
+/* The virtual threads take turns on one real thread, so that this one can be the watchdog. */
+static size_t run(struct repetition *repetition, struct extra columns[MOST_ENGINE_COLUMNS])
+{
+    engine.repetition = repetition;
+    pthread_t thread;
+    const int error = pthread_create(&thread, NULL, host, NULL);
+    if (error)
+        die(STATUS_FAILED, "cannot start a thread: %s", strerror(error));
+    watch_threads(repetition, &thread, 1);
+    return write_columns(repetition, columns);
+}
+
+static bool open_model(const struct settings *settings, struct problem *problem)
+{
+    if (!machine_admits(engine.machine, settings, problem))
+        return false;
+    model_open(engine.machine, settings->pinning, settings->threads);
+    engine.profiles_left = engine.profile ? settings->type_count : 0;
+    return true;
+}
+
+static void reset(void)
+{
+    heap_reset();
+    timeline_reset();
+}
+
+const struct engine *model_engine(const struct machine *machine, bool profile)
+{
+    static const struct engine model = {
+        .platform = &platform, .open = open_model, .reset = reset, .run = run, .close = reset};
+    engine.machine = machine;
+    engine.profile = profile;
+    return &model;
+}

@@ -1,0 +1,28 @@
+/* What the model knows of each cache line, found by its address. */
+#ifndef VIRTUAL_MODEL_LINES_H
+#define VIRTUAL_MODEL_LINES_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { LINE_BYTES = 64 };
+
+/* All zero until the line is first used. */
+struct line {
+    uint64_t free_ps; /* the next transfer starts no earlier */
+    uint32_t transfers;
+    uint16_t last_in_queue; /* a thread, if `queued` */
+    bool queued;            /* a thread is being served, and others may wait behind it */
+    bool moving;            /* a transfer has started and not ended */
+    uint64_t holders[];     /* a bit for each core with a copy; one that is alone owns the line */
+};
+
+/* Forgets every line. From now on `holders` has this many words. */
+void lines_reset(uint32_t holder_words);
+
+/* The line with this number, which is an address over LINE_BYTES. It never moves. */
+struct line *lines_find(uintptr_t number);
+
+void lines_clear_transfers(void);
+
+#endif

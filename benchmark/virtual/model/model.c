@@ -1,0 +1,277 @@
+/* A line is owned by one core or shared by several. An access that its core's copy cannot serve
+ * joins the line's queue, and takes effect when its own transfer ends. */
+#include "virtual/model/model.h"
+
+#include "support/random.h"
+#include "virtual/model/lines.h"
+#include "virtual/model/profile.h"
+#include "virtual/model/timeline.h"
+#include "virtual/scheduler.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { WORD_BITS = 64, MOST_WORDS = VIRTUAL_MAX_THREADS / WORD_BITS };
+
+struct thread {
+    /* Its core and the cores of its socket, as in a line's `holders`. */
+    uint32_t word;
+    uint64_t bit;
+    const uint64_t *socket;
+    uint32_t behind;  /* the next thread in the queue for a line */
+    const void *lock; /* that it sleeps on, or NULL */
+    uint64_t ticket;  /* orders the sleepers */
+};
+
+static struct {
+    uint64_t hit_ps, atomic_ps, transfer_ps, remote_transfer_ps;
+    uint64_t clock_ps, pause_ps, syscall_ps, wake_ps;
+    uint64_t jitter_thousandths;
+    uint32_t words, thread_count;
+    struct random random;
+    struct model_counts counts;
+    uint64_t sleepers, tickets;
+    struct thread threads[VIRTUAL_MAX_THREADS];
+    uint64_t sockets[VIRTUAL_MAX_THREADS][MOST_WORDS];
+} model;
+
+static uint64_t thousandths(double value)
+{
+    return (uint64_t)llround(value * 1000);
+}
+
+static void place_threads(const struct machine *machine, enum pinning pinning)
+{
+    char *shape = format_text("pack:%u core:%u pu:%u", machine->sockets, machine->cores_per_socket,
+                              machine->threads_per_core);
+    struct placement placement;
+    placement_open(&placement, pinning, shape);
+    free(shape);
+    for (uint32_t i = 0; i < model.thread_count; i++) {
+        const struct cpu *cpu = placement_of(&placement, i);
+        const uint32_t core = cpu->socket * machine->cores_per_socket + cpu->core;
+        struct thread *thread = &model.threads[i];
+        thread->word = core / WORD_BITS;
+        thread->bit = UINT64_C(1) << core % WORD_BITS;
+        thread->socket = model.sockets[cpu->socket];
+        model.sockets[cpu->socket][thread->word] |= thread->bit;
+        model.words = thread->word < model.words ? model.words : thread->word + 1;
+    }
+    placement_close(&placement);
+}
+
+void model_open(const struct machine *machine, enum pinning pinning, uint32_t threads)
+{
+    memset(&model, 0, sizeof model);
+    model.hit_ps = thousandths(machine->hit_ns);
+    model.atomic_ps = thousandths(machine->atomic_ns);
+    model.transfer_ps = thousandths(machine->transfer_ns);
+    model.remote_transfer_ps = thousandths(machine->remote_transfer_ns);
+    model.clock_ps = thousandths(machine->clock_ns);
+    model.pause_ps = thousandths(machine->pause_ns);
+    model.syscall_ps = thousandths(machine->syscall_ns);
+    model.wake_ps = thousandths(machine->wake_ns);
+    model.jitter_thousandths = thousandths(machine->jitter);
+    model.thread_count = threads;
+    place_threads(machine, pinning);
+}
+
+void model_reset(uint64_t seed)
+{
+    model.random = (struct random){seed};
+    lines_reset(model.words);
+    model_clear_counts();
+}
+
+const struct model_counts *model_counts(void)
+{
+    return &model.counts;
+}
+
+void model_clear_counts(void)
+{
+    model.counts = (struct model_counts){0};
+    lines_clear_transfers();
+    profile_clear();
+}
+
+/* Uniform from mean - spread to mean + spread. */
+static uint64_t around(uint64_t mean, uint64_t spread)
+{
+    return mean - spread + random_below(&model.random, 2 * spread + 1);
+}
+
+static void spend(uint64_t ps)
+{
+    timeline_advance(ps);
+    timeline_synchronize();
+}
+
+void model_stagger(uint64_t ns)
+{
+    spend(random_below(&model.random, ns * PS_PER_NS + model.transfer_ps));
+}
+
+void model_delay(uint64_t ns)
+{
+    const uint64_t ps = ns * PS_PER_NS;
+    spend(around(ps, model.clock_ps / 2 < ps ? model.clock_ps / 2 : ps));
+}
+
+/* Which cores but the caller's have a copy. */
+struct others {
+    bool near, far; /* in its socket, and elsewhere */
+};
+
+static struct others others_of(const struct line *line, const struct thread *me)
+{
+    struct others others = {0};
+    for (uint32_t i = 0; i < model.words; i++) {
+        const uint64_t holders = line->holders[i] & ~(i == me->word ? me->bit : 0);
+        others.near |= (holders & me->socket[i]) != 0;
+        others.far |= (holders & ~me->socket[i]) != 0;
+    }
+    return others;
+}
+
+/* Memory is not modelled, so a line that nobody has used is a hit for the first who does. */
+static inline bool hits(const struct line *line, const struct thread *me, bool writes)
+{
+    if (!writes && line->holders[me->word] & me->bit)
+        return true;
+    const struct others others = others_of(line, me);
+    return !others.near && !others.far && !line->moving;
+}
+
+static void count_transfer(struct line *line, const void *site)
+{
+    model.counts.transfers++;
+    if (++line->transfers > model.counts.hottest_transfers) {
+        model.counts.hottest_transfers = line->transfers;
+        model.counts.hottest_site = site;
+    }
+    profile_count(site);
+}
+
+/* A reader is served by the nearest copy, and a writer waits until the farthest is gone. */
+static void transfer(struct line *line, const struct thread *me, bool writes)
+{
+    const struct others others = others_of(line, me);
+    const bool remote = writes ? others.far : !others.near;
+    const uint64_t ps = remote ? model.remote_transfer_ps : model.transfer_ps;
+    if (writes)
+        memset(line->holders, 0, model.words * sizeof *line->holders);
+    line->moving = true;
+    spend(around(ps, ps * model.jitter_thousandths / 1000));
+    line->moving = false;
+    /* The line stays for just under one atomic operation. So a second one has to fetch it again,
+     * but a few loads and stores that follow at once share the transfer, as in a processor. */
+    line->free_ps = timeline_now() + model.atomic_ps - 1;
+}
+
+static void await_turn(struct line *line, uint32_t id)
+{
+    const bool first = !line->queued;
+    if (!first)
+        model.threads[line->last_in_queue].behind = id;
+    line->queued = true;
+    line->last_in_queue = (uint16_t)id;
+    if (!first)
+        timeline_sleep();
+    else if (line->free_ps > timeline_now())
+        spend(line->free_ps - timeline_now());
+}
+
+static __attribute__((noinline)) void miss(struct line *line, bool writes, const void *site)
+{
+    const uint32_t id = virtual_self.id;
+    const struct thread *me = &model.threads[id];
+    await_turn(line, id);
+    if (!hits(line, me, writes)) { /* the other thread of the core may have fetched it */
+        count_transfer(line, site);
+        transfer(line, me, writes);
+    }
+    line->queued = line->last_in_queue != id;
+    if (line->queued)
+        timeline_wake(me->behind, line->free_ps > timeline_now() ? line->free_ps : timeline_now());
+}
+
+void scheduler_access(const void *address, size_t bytes, enum access kind)
+{
+    const void *site = virtual_self.site; /* other threads overwrite it */
+    const struct thread *me = &model.threads[virtual_self.id];
+    const bool writes = kind >= ACCESS_WRITE, atomic = kind >= ACCESS_UPDATE;
+    const uintptr_t last = ((uintptr_t)address + bytes - 1) / LINE_BYTES;
+    for (uintptr_t number = (uintptr_t)address / LINE_BYTES; number <= last; number++) {
+        struct line *line = lines_find(number);
+        timeline_synchronize();
+        if (!hits(line, me, writes))
+            miss(line, writes, site);
+        line->holders[me->word] |= me->bit;
+        timeline_advance(atomic ? model.atomic_ps : model.hit_ps);
+    }
+    model.counts.atomics += atomic;
+}
+
+void scheduler_cas_failed(const void *address)
+{
+    (void)address;
+    model.counts.failed_cas++;
+}
+
+void scheduler_fence(void)
+{
+    timeline_advance(model.atomic_ps);
+}
+
+/* A mutex as in glibc: whoever finds it taken asks the kernel to sleep, without spinning. */
+void scheduler_block(const void *lock)
+{
+    struct thread *me = &model.threads[virtual_self.id];
+    me->lock = lock;
+    me->ticket = model.tickets++;
+    model.sleepers++;
+    timeline_advance(model.syscall_ps);
+    timeline_sleep();
+}
+
+void scheduler_wake(const void *lock)
+{
+    struct thread *first = NULL;
+    for (uint32_t i = 0; model.sleepers && i < model.thread_count; i++)
+        if (model.threads[i].lock == lock && (!first || model.threads[i].ticket < first->ticket))
+            first = &model.threads[i];
+    if (!first)
+        return;
+    first->lock = NULL;
+    model.sleepers--;
+    /* One that is still on its way into the kernel sees the lock free, and turns back. */
+    const uint32_t id = (uint32_t)(first - model.threads);
+    const bool asleep = timeline_clock_of(id) <= timeline_now();
+    timeline_wake(id, timeline_now() + (asleep ? model.wake_ps : 0));
+    timeline_advance(model.syscall_ps);
+}
+
+/* Time alone needs no switch: every access synchronizes, so none can contradict a reading. */
+void scheduler_pause(void)
+{
+    timeline_advance(model.pause_ps);
+}
+
+void scheduler_yield(void)
+{
+    spend(model.syscall_ps);
+}
+
+uint64_t scheduler_clock_ns(void)
+{
+    timeline_advance(model.clock_ps);
+    return timeline_now() / PS_PER_NS;
+}
+
+uint32_t scheduler_choose(uint32_t drawn, uint32_t bound)
+{
+    (void)bound;
+    return drawn;
+}

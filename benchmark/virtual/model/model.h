@@ -1,0 +1,36 @@
+/* The many-core model: the scheduler (virtual/scheduler.h) that charges each access to its thread's
+ * clock. It sees addresses and kinds of access, and never learns which structure runs. Threads are
+ * started with timeline_run. */
+#ifndef VIRTUAL_MODEL_MODEL_H
+#define VIRTUAL_MODEL_MODEL_H
+
+#include "harness/machine.h"
+
+struct model_counts {
+    uint64_t atomics; /* read-modify-writes, failed ones too */
+    uint64_t failed_cas;
+    uint64_t transfers;
+    uint64_t hottest_transfers; /* of any one line */
+    const void *hottest_site;   /* the last access that moved that line */
+};
+
+/* Places the threads, which must be no more than the machine runs. */
+void model_open(const struct machine *machine, enum pinning pinning, uint32_t threads);
+
+/* Empties the caches. The seed decides all jitter from here on. */
+void model_reset(uint64_t seed);
+
+/* These count from the last model_reset or model_clear_counts. */
+const struct model_counts *model_counts(void);
+void model_clear_counts(void);
+
+/* The rest is for virtual threads. */
+
+/* Waits for a random time: up to `ns`, and a transfer more. Threads that left a barrier at the
+ * same instant would stay in step as no real ones do. */
+void model_stagger(uint64_t ns);
+
+/* A busy wait. It polls the clock, and so ends up to half a reading early or late. */
+void model_delay(uint64_t ns);
+
+#endif

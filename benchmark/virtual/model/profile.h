@@ -1,0 +1,16 @@
+/* Which places in the code make lines move. */
+#ifndef VIRTUAL_MODEL_PROFILE_H
+#define VIRTUAL_MODEL_PROFILE_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+void profile_clear(void);
+
+/* `site` is where the access returns to. */
+void profile_count(const void *site);
+
+/* Lists the places with the most transfers, as transfers an operation, and clears them. */
+void profile_print(uint64_t operations, FILE *file);
+
+#endif
