@@ -110,11 +110,9 @@ static enum verdict search_line(const struct succession *succession, const uint3
     assign_sides(&trace, line, length, doubt);
     uint32_t *waits_for = length > 1 ? order_handovers(&trace, line, length) : NULL;
     struct goal goal = {.spec = searched_spec(succession->claim), .waits_for = waits_for};
-    enum verdict verdict = search(&trace, &goal, succession->budget);
-    if (verdict == VERDICT_VIOLATED) {
-        explain_search(why, &trace, &goal);
+    enum verdict verdict = search(&trace, &goal, succession->budget, why);
+    if (verdict == VERDICT_VIOLATED)
         explain_producer(why, &trace, line[0]);
-    }
     free(waits_for);
     trace_free(&trace);
     return verdict;
@@ -226,7 +224,7 @@ enum verdict search_backends(const struct induced *induced, const struct claim *
                 "no order of these operations is legal for a %s in each backend, whichever "
                 "threads took over the backends of finished ones",
                 spec_names[searched_spec(claim)]);
-        evidence_add_all(why, induced->whole);
+        evidence_add_prefix(why, induced->whole, induced->whole->count);
     }
     free(succession.producers);
     free(succession.placed);

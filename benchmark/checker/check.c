@@ -59,19 +59,19 @@ enum verdict check_trace(const struct trace *trace, const struct claim *claim,
         return VERDICT_INVALID;
     struct claim exact = *claim;
     exact.k += exact.k == 0;
+    exact.budget = claim->budget ? claim->budget : CHECK_DEFAULT_BUDGET;
     struct trace wide;
     bool quiescent = claim->condition == CONDITION_QUIESCENT;
     if (quiescent) {
         wide = trace_widen(trace);
         trace = &wide;
     }
-    struct budget budget = budget_create(claim->budget, trace->count);
+    struct budget budget = budget_create(exact.budget, trace->count);
     enum verdict verdict = judge(trace, &exact, &budget, why);
     if (verdict == VERDICT_VIOLATED && why)
         shrink_evidence(trace, &exact, why);
     if (verdict == VERDICT_UNDECIDED)
-        explain(why, "the search used up its budget of %" PRIu64,
-                claim->budget ? claim->budget : CHECK_DEFAULT_BUDGET);
+        explain(why, "the search used up its budget of %" PRIu64, exact.budget);
     if (quiescent)
         trace_free(&wide);
     return verdict;

@@ -41,10 +41,15 @@ void evidence_add(struct explanation *why, const struct trace *trace, uint32_t c
         APPEND(why->operations, why->count, trace->calls[call].source);
 }
 
-void evidence_add_all(struct explanation *why, const struct trace *trace)
+void evidence_add_prefix(struct explanation *why, const struct trace *trace, uint32_t count)
 {
-    for (uint32_t call = 0; why && call < trace->count; call++)
-        evidence_add(why, trace, call);
+    for (uint32_t call = 0; why && call < count; call++) {
+        uint32_t value = value_of(trace, call);
+        if (value == NONE)
+            evidence_add(why, trace, call);
+        else if (value >= call)
+            evidence_add_value(why, trace, value);
+    }
 }
 
 void evidence_add_value(struct explanation *why, const struct trace *trace, uint32_t insert)

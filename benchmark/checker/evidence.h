@@ -17,7 +17,9 @@ PRINTF_LIKE(2) void explain(struct explanation *why, const char *format, ...);
 void explain_producer(struct explanation *why, const struct trace *trace, uint32_t thread);
 
 void evidence_add(struct explanation *why, const struct trace *trace, uint32_t call);
-void evidence_add_all(struct explanation *why, const struct trace *trace);
+
+/* Adds the first `count` calls, and the other ends of their values. */
+void evidence_add_prefix(struct explanation *why, const struct trace *trace, uint32_t count);
 
 /* Adds an insert and its remove. */
 void evidence_add_value(struct explanation *why, const struct trace *trace, uint32_t insert);

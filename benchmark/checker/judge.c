@@ -34,6 +34,16 @@ static bool needs_search(const struct trace *trace, const struct claim *claim)
            has_exact_sizes(trace, claim);
 }
 
+static bool empties_pass(const struct trace *trace, const struct claim *claim,
+                         struct explanation *why)
+{
+    if (rule_empties(trace, claim->k, claim->condition == CONDITION_LOCAL, why))
+        return true;
+    if (why && needs_search(trace, claim))
+        why->minimal = false; /* a part of the evidence may be out of order as well */
+    return false;
+}
+
 static enum verdict search_whole(const struct trace *trace, const struct claim *claim,
                                  struct budget *budget, struct explanation *why)
 {
@@ -48,9 +58,7 @@ static enum verdict search_whole(const struct trace *trace, const struct claim *
     }
     struct trace part = trace_select(trace, chosen, count);
     free(chosen);
-    enum verdict verdict = search(&part, &goal, budget);
-    if (verdict == VERDICT_VIOLATED)
-        explain_search(why, &part, &goal);
+    enum verdict verdict = search(&part, &goal, budget, why);
     trace_free(&part);
     return verdict;
 }
@@ -58,7 +66,7 @@ static enum verdict search_whole(const struct trace *trace, const struct claim *
 static enum verdict judge_linearizable(const struct trace *trace, const struct claim *claim,
                                        struct budget *budget, struct explanation *why)
 {
-    if (!rule_order(trace, claim, why) || !rule_empties(trace, claim->k, false, why))
+    if (!rule_order(trace, claim, why) || !empties_pass(trace, claim, why))
         return VERDICT_VIOLATED;
     return needs_search(trace, claim) ? search_whole(trace, claim, budget, why) : VERDICT_HOLDS;
 }
@@ -114,7 +122,7 @@ static enum verdict judge_local(const struct trace *trace, const struct claim *c
     struct induced induced = induced_create(trace, claim);
     enum verdict verdict = VERDICT_HOLDS;
     if ((has_order_rule(claim) && !rule_induced_orders(&induced, claim, why)) ||
-        !rule_empties(trace, claim->k, true, why) || !rule_early_sizes(trace, claim, why))
+        !empties_pass(trace, claim, why) || !rule_early_sizes(trace, claim, why))
         verdict = VERDICT_VIOLATED;
     else if (needs_search(trace, claim))
         verdict = search_backends(&induced, claim, budget, why);

@@ -5,7 +5,8 @@
 
 #include "checker/search.h"
 
-/* The claim's k is at least 1. For CONDITION_QUIESCENT, the trace comes from trace_widen. */
+/* The claim's k and budget are at least 1. For CONDITION_QUIESCENT, the trace comes from
+ * trace_widen. */
 enum verdict judge(const struct trace *trace, const struct claim *claim, struct budget *budget,
                    struct explanation *why);
 

@@ -41,7 +41,8 @@ struct state {
     struct node *nodes; /* by call, and then the list's head */
     uint32_t *slots;    /* the container holds those from `head` up to `tail` */
     uint32_t head, tail;
-    uint32_t required; /* calls that must yet be taken */
+    uint32_t required;   /* calls that must yet be taken */
+    uint32_t considered; /* the calls from this one on never had a turn */
     struct hash hash;
 
     struct hash *dead_ends; /* open addressing; 0 is free */
@@ -50,8 +51,7 @@ struct state {
 
 struct budget budget_create(uint64_t dead_ends, uint32_t calls)
 {
-    int64_t allowed = dead_ends ? (int64_t)dead_ends : CHECK_DEFAULT_BUDGET;
-    return (struct budget){allowed, STEPS_PER_UNIT * (allowed + calls)};
+    return (struct budget){(int64_t)dead_ends, STEPS_PER_UNIT * (int64_t)(dead_ends + calls)};
 }
 
 bool budget_spend(struct budget *budget, uint64_t steps)
@@ -106,14 +106,20 @@ static bool is_required(const struct state *state, uint32_t call)
     return !state->goal->is_prefix || state->trace->calls[call].end < state->goal->pending_from;
 }
 
-/* Whether value `a` certainly stays until after a call that needs `b` to be next. */
-static bool obstructs(const struct state *state, uint32_t a, uint32_t b)
+static enum side side_of(const struct state *state, const struct call *call)
+{
+    enum loclin_spec spec = state->goal->spec;
+    return spec == LOCLIN_QUEUE ? SIDE_OLDEST : spec == LOCLIN_STACK ? SIDE_NEWEST : call->side;
+}
+
+/* Whether value `a` certainly stays until after a call that needs `b` to be at `side`. */
+static bool obstructs(const struct state *state, uint32_t a, uint32_t b, enum side side)
 {
     const struct call *calls = state->trace->calls;
     uint32_t needs = state->nodes[b].first_seen, stays = state->nodes[a].last_seen;
     if (needs != NONE && state->nodes[needs].taken)
         needs = calls[b].partner;
-    if (needs == NONE || !is_required(state, needs))
+    if (needs == NONE || !is_required(state, needs) || side_of(state, &calls[needs]) != side)
         return false;
     if (calls[a].partner == NONE)
         return true;
@@ -124,14 +130,14 @@ static bool obstructs(const struct state *state, uint32_t a, uint32_t b)
 /* `urgent` is the insert, among those that could come next, whose value is seen first. */
 static bool may_insert(const struct state *state, uint32_t value, uint32_t urgent)
 {
-    bool queue = state->goal->spec == LOCLIN_QUEUE;
-    if (!queue && state->goal->spec != LOCLIN_STACK)
+    if (state->goal->spec == LOCLIN_POOL)
         return true;
-    if (queue && urgent != NONE && urgent != value && obstructs(state, value, urgent))
+    if (urgent != NONE && urgent != value && obstructs(state, value, urgent, SIDE_OLDEST))
         return false;
     for (uint32_t i = state->tail; i > state->head && state->tail - i < NEIGHBOURS; i--) {
         uint32_t older = state->slots[i - 1];
-        if (queue ? obstructs(state, older, value) : obstructs(state, value, older))
+        if (obstructs(state, older, value, SIDE_OLDEST) ||
+            obstructs(state, value, older, SIDE_NEWEST))
             return false;
     }
     return true;
@@ -139,14 +145,11 @@ static bool may_insert(const struct state *state, uint32_t value, uint32_t urgen
 
 static bool is_next(const struct state *state, const struct call *call)
 {
-    enum loclin_spec spec = state->goal->spec;
     if (call->partner == NONE || !state->nodes[call->partner].taken)
         return false;
-    if (spec == LOCLIN_POOL)
+    if (state->goal->spec == LOCLIN_POOL)
         return true;
-    enum side side = spec == LOCLIN_QUEUE   ? SIDE_OLDEST
-                     : spec == LOCLIN_STACK ? SIDE_NEWEST
-                                            : call->side;
+    enum side side = side_of(state, call);
     return (side != SIDE_NEWEST && state->slots[state->head] == call->partner) ||
            (side != SIDE_OLDEST && state->slots[state->tail - 1] == call->partner);
 }
@@ -193,6 +196,7 @@ static struct move choose(struct state *state, uint32_t from)
             urgency = calls[nodes[stop].first_seen].end;
             urgent = stop;
         }
+        state->considered = stop < state->considered ? state->considered : stop + 1;
         state->budget->steps--;
     }
 
@@ -239,9 +243,8 @@ static void take(struct state *state, struct move *move)
     } else if (call->partner != NONE && call->method == METHOD_PEEK) {
         nodes[call->partner].peeks_left--;
     } else if (call->partner != NONE) {
-        enum loclin_spec spec = state->goal->spec;
-        move->oldest = spec == LOCLIN_QUEUE || (spec == LOCLIN_DEQUE && call->side != SIDE_NEWEST &&
-                                                state->slots[state->head] == call->partner);
+        move->oldest = state->goal->spec != LOCLIN_POOL && side_of(state, call) != SIDE_NEWEST &&
+                       state->slots[state->head] == call->partner;
         toggle(state, call->partner, move->oldest ? state->head++ : --state->tail);
     }
 }
@@ -335,7 +338,8 @@ static enum verdict explore(struct state *state, struct move *path)
     return VERDICT_HOLDS;
 }
 
-enum verdict search(const struct trace *trace, const struct goal *goal, struct budget *budget)
+enum verdict search(const struct trace *trace, const struct goal *goal, struct budget *budget,
+                    struct explanation *why)
 {
     struct state state = {
         .trace = trace,
@@ -350,17 +354,15 @@ enum verdict search(const struct trace *trace, const struct goal *goal, struct b
     note_sightings(&state);
     enum verdict verdict =
         budget_spend(budget, trace->count) ? explore(&state, path) : VERDICT_UNDECIDED;
+    if (verdict == VERDICT_VIOLATED) {
+        explain(why, "no order of these operations that keeps %s is legal for a %s",
+                goal->program_order ? "each thread's order" : "real-time order",
+                spec_names[goal->spec]);
+        evidence_add_prefix(why, trace, state.considered);
+    }
     free(path);
     free(state.nodes);
     free(state.slots);
     free(state.dead_ends);
     return verdict;
-}
-
-void explain_search(struct explanation *why, const struct trace *trace, const struct goal *goal)
-{
-    explain(why, "no order of these operations that keeps %s is legal for a %s",
-            goal->program_order ? "each thread's order" : "real-time order",
-            spec_names[goal->spec]);
-    evidence_add_all(why, trace);
 }

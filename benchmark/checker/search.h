@@ -28,9 +28,7 @@ struct goal {
 };
 
 /* Every call of the trace takes part, and every size is exact. */
-enum verdict search(const struct trace *trace, const struct goal *goal, struct budget *budget);
-
-/* Gives a failed search's trace as the evidence. */
-void explain_search(struct explanation *why, const struct trace *trace, const struct goal *goal);
+enum verdict search(const struct trace *trace, const struct goal *goal, struct budget *budget,
+                    struct explanation *why);
 
 #endif

@@ -7,7 +7,10 @@
 
 #include <stdlib.h>
 
-enum { STEPS_PER_CALL = 8 }; /* what judging a call costs, in steps of a search */
+enum {
+    STEPS_PER_CALL = 8, /* what judging a call costs, in steps of a search */
+    TRIAL_SHARE = 16,   /* so that one hard trial leaves budget for the others */
+};
 
 struct shrinking {
     const struct trace *trace;
@@ -23,7 +26,11 @@ static enum verdict judge_part(struct shrinking *shrinking, const uint32_t *call
                                struct explanation *why)
 {
     struct trace part = trace_select(shrinking->trace, calls, count);
-    enum verdict verdict = judge(&part, shrinking->claim, &shrinking->budget, why);
+    struct budget budget =
+        budget_create(shrinking->claim->budget / (why ? 1 : TRIAL_SHARE) + 1, count);
+    int64_t steps = budget.steps;
+    enum verdict verdict = judge(&part, shrinking->claim, &budget, why);
+    budget_spend(&shrinking->budget, (uint64_t)(steps - budget.steps));
     trace_free(&part);
     return verdict;
 }
@@ -133,7 +140,6 @@ static uint32_t find_evidence(const struct trace *trace, const struct explanatio
 static void explain_again(struct shrinking *shrinking, struct explanation *why)
 {
     struct explanation fresh = {.claim = why->claim, .culprit = SIZE_MAX};
-    shrinking->budget = budget_create(shrinking->claim->budget, shrinking->count);
     if (judge_part(shrinking, shrinking->kept, shrinking->count, &fresh) == VERDICT_VIOLATED) {
         explain(why, "%s", fresh.sentence);
         why->culprit = fresh.culprit;

@@ -111,7 +111,7 @@ static bool add_share(const struct witness *witness, uint32_t producer, const st
             continue;
         goal.final_size = (uint32_t)size;
         budget_spend(witness->budget, length);
-        verdict = search(&prefix, &goal, witness->budget);
+        verdict = search(&prefix, &goal, witness->budget, NULL);
         for (uint32_t sum = extra; sum < length && verdict == VERDICT_HOLDS; sum++)
             extended[sum] |= (*sums)[sum - extra];
     }
@@ -153,6 +153,16 @@ static enum verdict find_witness(const struct witness *witness, uint64_t size)
     return !decided ? VERDICT_UNDECIDED : found ? VERDICT_HOLDS : VERDICT_VIOLATED;
 }
 
+/* The calls that end at the same time stamp as the size may have ended after it. */
+static uint32_t earliest_end(const struct trace *trace, uint32_t size)
+{
+    uint32_t end = trace->calls[size].end;
+    while (operation_of(trace, trace->events[end - 1] / 2)->end == operation_of(trace, size)->end &&
+           trace->events[end - 1] % 2)
+        end--;
+    return end;
+}
+
 enum verdict search_global_sizes(const struct trace *trace, const struct claim *claim,
                                  struct budget *budget, struct explanation *why)
 {
@@ -160,12 +170,12 @@ enum verdict search_global_sizes(const struct trace *trace, const struct claim *
     for (uint32_t size = 0; size < trace->count && verdict == VERDICT_HOLDS; size++) {
         if (trace->calls[size].method != METHOD_SIZE)
             continue;
-        struct witness witness = {trace, claim, budget, trace->calls[size].end};
+        struct witness witness = {trace, claim, budget, earliest_end(trace, size)};
         verdict = find_witness(&witness, operation_of(trace, size)->value);
         if (verdict == VERDICT_VIOLATED && why) {
             explain(why, "%s has no witness: the operations up to its end cannot leave that many",
                     cite(trace, size).text);
-            evidence_add_all(why, trace);
+            evidence_add_prefix(why, trace, trace->count);
             evidence_blame(why, trace, size, false);
         }
     }
