@@ -119,9 +119,8 @@ static struct loclin_handle *attach(struct loclin *container, void *region, size
     if (!handle)
         return NULL;
     handle->context.local = NULL;
-    handle->insert = type->insert;
-    handle->remove = type->remove;
-    handle->insert_target = handle->structure = container->structure;
+    handle->dispatch = (struct loclin_dispatch){type->insert, container->structure, type->remove,
+                                                container->structure};
     handle->seat = (struct seat){0};
     handle->saw_empty = false;
     handle->memory.arena_next = (uintptr_t)region;
@@ -155,7 +154,7 @@ void loclin_detach(struct loclin_handle *handle)
         return;
     const struct loclin_type *type = handle->container->type;
     if (type->detach)
-        type->detach(handle->structure, &handle->context);
+        type->detach(handle->dispatch.self, &handle->context);
     return_handle(handle);
 }
 

@@ -34,12 +34,8 @@ struct seat {
 
 /* Handles are reused but never freed before their container, so a hazard scan needs no lock. */
 struct loclin_handle {
-    alignas(CACHE_LINE) struct loclin_context context;
-    /* The descriptor's operations, one load away. LLD points the insert at its backend. */
-    insert_function *insert;
-    void *insert_target;
-    remove_function *remove;
-    void *structure;
+    alignas(CACHE_LINE) struct loclin_dispatch dispatch; /* LLD points the insert at its backend */
+    struct loclin_context context;
     struct seat seat;
     struct memory memory;
     uint64_t random;
@@ -66,9 +62,12 @@ struct loclin {
     struct header *regions; /* what the arena policy took from the allocator */
 };
 
+_Static_assert(offsetof(struct loclin_handle, context) == sizeof(struct loclin_dispatch),
+               "loclin.h finds the context there");
+
 static inline struct loclin_handle *handle_of(struct loclin_context *me)
 {
-    return (struct loclin_handle *)me;
+    return (struct loclin_handle *)((struct loclin_dispatch *)me - 1);
 }
 
 static inline uint32_t random_below(struct loclin_context *me, uint32_t bound)

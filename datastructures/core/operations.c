@@ -1,27 +1,11 @@
 /* The public calls on a handle. */
 #include "core/handle.h"
 
-#include <errno.h>
-
-int loclin_insert(struct loclin_handle *handle, uint64_t value)
-{
-    if (unlikely(!value))
-        return EINVAL;
-    return handle->insert(handle->insert_target, &handle->context, value);
-}
-
-static bool deliver(struct loclin_result result, uint64_t *value)
-{
-    if (unlikely(!result.value))
-        return false;
-    *value = result.value;
-    return true;
-}
-
-bool loclin_remove(struct loclin_handle *handle, uint64_t *value)
-{
-    return deliver(handle->remove(handle->structure, &handle->context), value);
-}
+/* Emits the exported copies of the header's inline functions. */
+// NOLINTBEGIN(readability-redundant-declaration)
+extern inline int loclin_insert(struct loclin_handle *handle, uint64_t value);
+extern inline bool loclin_remove(struct loclin_handle *handle, uint64_t *value);
+// NOLINTEND(readability-redundant-declaration)
 
 bool loclin_type_has_observers(const struct loclin_type *type)
 {
@@ -33,7 +17,11 @@ int loclin_peek(struct loclin_handle *handle, uint64_t *value)
     const struct loclin_type *type = handle->container->type;
     if (!loclin_type_has_observers(type))
         return ENOTSUP;
-    return deliver(type->peek(handle->structure, &handle->context), value) ? 0 : ENOENT;
+    const uint64_t next = type->peek(handle->dispatch.self, &handle->context).value;
+    if (!next)
+        return ENOENT;
+    *value = next;
+    return 0;
 }
 
 int loclin_size(struct loclin_handle *handle, uint64_t *size)
@@ -41,7 +29,7 @@ int loclin_size(struct loclin_handle *handle, uint64_t *size)
     const struct loclin_type *type = handle->container->type;
     if (!loclin_type_has_observers(type))
         return ENOTSUP;
-    *size = type->size(handle->structure, &handle->context);
+    *size = type->size(handle->dispatch.self, &handle->context);
     return 0;
 }
 
@@ -50,6 +38,6 @@ int loclin_local_size(struct loclin_handle *handle, uint64_t *size)
     const struct loclin_type *type = handle->container->type;
     if (!type->local_size || !loclin_type_has_observers(type))
         return loclin_size(handle, size);
-    *size = type->local_size(handle->structure, &handle->context);
+    *size = type->local_size(handle->dispatch.self, &handle->context);
     return 0;
 }

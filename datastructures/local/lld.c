@@ -21,9 +21,9 @@ int loclin_lld_insert(void *self, struct loclin_context *me, uint64_t value)
     if (!node)
         return ENOMEM;
     handle->seat.node = node;
-    handle->seat.own = handle->insert_target = node->backend;
-    handle->insert = lld->segment.type->insert;
-    return handle->insert(node->backend, me, value);
+    handle->seat.own = handle->dispatch.insert_self = node->backend;
+    handle->dispatch.insert = lld->segment.type->insert;
+    return handle->dispatch.insert(node->backend, me, value);
 }
 
 void loclin_lld_detach(void *self, struct loclin_context *me)

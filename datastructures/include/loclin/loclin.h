@@ -23,6 +23,7 @@
 #ifndef LOCLIN_LOCLIN_H
 #define LOCLIN_LOCLIN_H
 
+#include <errno.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -97,10 +98,10 @@ LOCLIN_API struct loclin_handle *loclin_attach_arena(struct loclin *container, v
 LOCLIN_API void loclin_detach(struct loclin_handle *handle);
 
 /* Returns 0, EINVAL for the value 0, or ENOMEM. A failed insert changes nothing. */
-LOCLIN_API int loclin_insert(struct loclin_handle *handle, uint64_t value);
+LOCLIN_API inline int loclin_insert(struct loclin_handle *handle, uint64_t value);
 
 /* Returns false, and leaves *value alone, if the container is empty. Never needs memory. */
-LOCLIN_API bool loclin_remove(struct loclin_handle *handle, uint64_t *value);
+LOCLIN_API inline bool loclin_remove(struct loclin_handle *handle, uint64_t *value);
 
 /* Observers return 0, or ENOTSUP if the structure has none. */
 
@@ -117,6 +118,41 @@ LOCLIN_API int loclin_size(struct loclin_handle *handle, uint64_t *size);
 
 /* LOCLIN_VERSION of the library that is running. */
 LOCLIN_API const char *loclin_version(void);
+
+/* The rest lets an insert or remove cost its caller a single call. The library exports both
+ * functions as well, for other languages. */
+
+struct loclin_context;
+
+struct loclin_result {
+    uint64_t value; /* 0 for empty */
+    /* With "empty", from a LOCLIN_STATEFUL structure: a counter that never decreases. If two calls
+     * report the same one, the structure was empty from the first's end to the second's start. */
+    uint64_t state;
+};
+
+/* How every handle begins, in all releases; its context follows. */
+struct loclin_dispatch {
+    int (*insert)(void *self, struct loclin_context *me, uint64_t value);
+    void *insert_self;
+    struct loclin_result (*remove)(void *self, struct loclin_context *me);
+    void *self;
+};
+
+inline int loclin_insert(struct loclin_handle *handle, uint64_t value)
+{
+    struct loclin_dispatch *to = (struct loclin_dispatch *)handle;
+    return value ? to->insert(to->insert_self, (struct loclin_context *)(to + 1), value) : EINVAL;
+}
+
+inline bool loclin_remove(struct loclin_handle *handle, uint64_t *value)
+{
+    struct loclin_dispatch *to = (struct loclin_dispatch *)handle;
+    const uint64_t removed = to->remove(to->self, (struct loclin_context *)(to + 1)).value;
+    if (removed)
+        *value = removed;
+    return removed != 0;
+}
 
 #ifdef __cplusplus
 }

@@ -43,13 +43,6 @@ struct loclin_context {
     uint32_t index; /* below max_handles and unique among attached handles; reused */
 };
 
-struct loclin_result {
-    uint64_t value; /* 0 for empty */
-    /* With "empty", from a LOCLIN_STATEFUL structure: a counter that never decreases. If two calls
-     * report the same one, the structure was empty from the first's end to the second's start. */
-    uint64_t state;
-};
-
 /* `self` is what `create` returned. */
 struct loclin_type {
     const char *name;    /* lower-case letters, digits and '_' */
