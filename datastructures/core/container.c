@@ -22,6 +22,7 @@ static void free_container(struct loclin *container)
 {
     const struct loclin_allocator allocator = container->options.allocator;
     loclin_memory_leave(&container->setup); /* no hazard is left, so this frees the orphans too */
+    loclin_pile_release(&container->depot.pile, &container->options);
     for (struct loclin_handle *older, *handle = container->newest; handle; handle = older) {
         older = handle->older;
         loclin_heap_free(&allocator, handle);

@@ -2,23 +2,18 @@
 #ifndef LOCLIN_CORE_HANDLE_H
 #define LOCLIN_CORE_HANDLE_H
 
-#include "core/heap.h"
-#include "core/platform.h"
+#include "core/cache.h"
 
 #include <loclin/type.h>
 
 typedef int insert_function(void *self, struct loclin_context *me, uint64_t value);
 typedef struct loclin_result remove_function(void *self, struct loclin_context *me);
 
-/* Blocks below a cache line come in these many sizes, 16 bytes apart. */
-enum { GRAIN = 16, SMALL_SIZES = CACHE_LINE / GRAIN - 1 };
-
 struct memory {
     bool reclaims;
     uintptr_t arena_next, arena_end;         /* an empty range under reclaim */
     _Atomic(void *) hazards[LOCLIN_HAZARDS]; /* the only part that other threads read */
-    struct header *spare[SMALL_SIZES];
-    size_t spare_bytes;
+    struct pile spare;
     struct header *retired;
     size_t retired_bytes; /* since the last scan */
 };
@@ -29,6 +24,7 @@ struct seat {
     void *run;           /* the backend that its last scan took from */
     uint32_t run_left;   /* removes that may go there before it must move on */
     uint32_t next_start; /* the slot after `run` */
+    uint32_t backoff;    /* pauses after its next collision */
     struct segment_node *node;
 };
 
@@ -54,6 +50,7 @@ struct loclin {
     struct loclin_options options;
     _Atomic(struct loclin_handle *) newest;
     _Atomic(struct header *) orphans; /* retired by handles that have left */
+    struct depot depot;
 
     alignas(CACHE_LINE) struct lock lock; /* for the rest */
     struct loclin_handle *idle;

@@ -25,6 +25,11 @@ static inline size_t header_bytes(const struct header *header)
     return header->extent >> 8;
 }
 
+static inline size_t footprint(size_t block_bytes)
+{
+    return sizeof(struct header) + block_bytes;
+}
+
 static inline void header_push(struct header **list, struct header *header)
 {
     header->next = *list;

@@ -30,18 +30,6 @@ int loclin_arena_make(struct loclin_handle *handle)
     return 0;
 }
 
-/* The handle's list of free blocks of this size, or NULL if it keeps none that large. */
-static struct header **spare_list(struct memory *memory, size_t bytes)
-{
-    const size_t index = (bytes - 1) / GRAIN;
-    return index < SMALL_SIZES ? &memory->spare[index] : NULL;
-}
-
-static size_t footprint(const struct header *header)
-{
-    return sizeof *header + header_bytes(header);
-}
-
 void *loclin_alloc_slow(struct loclin_context *me, size_t bytes)
 {
     struct loclin_handle *handle = handle_of(me);
@@ -49,16 +37,7 @@ void *loclin_alloc_slow(struct loclin_context *me, size_t bytes)
     struct memory *memory = &handle->memory;
     if (!memory->reclaims)
         return handle == &container->setup ? alloc_region(container, bytes) : NULL;
-
-    struct header **spare = spare_list(memory, bytes);
-    if (!spare)
-        return loclin_heap_alloc(&container->options.allocator, bytes);
-    struct header *header = *spare;
-    if (!header)
-        return loclin_heap_alloc(&container->options.allocator, round_up(bytes, GRAIN));
-    *spare = header->next;
-    memory->spare_bytes -= footprint(header);
-    return header_block(header);
+    return loclin_cache_take(&memory->spare, &container->depot, &container->options, bytes);
 }
 
 void *loclin_alloc(struct loclin_context *me, size_t bytes)
@@ -69,17 +48,9 @@ void *loclin_alloc(struct loclin_context *me, size_t bytes)
 void loclin_free(struct loclin_context *me, void *block)
 {
     struct memory *memory = &handle_of(me)->memory;
-    if (!block || !memory->reclaims)
-        return;
-    const struct loclin_options *options = &handle_of(me)->container->options;
-    struct header *header = header_of(block);
-    struct header **spare = spare_list(memory, header_bytes(header));
-    if (spare && memory->spare_bytes + footprint(header) <= options->cache_bytes) {
-        memory->spare_bytes += footprint(header);
-        header_push(spare, header);
-    } else {
-        loclin_heap_free(&options->allocator, block);
-    }
+    struct loclin *container = handle_of(me)->container;
+    if (block && memory->reclaims)
+        loclin_cache_give(&memory->spare, &container->depot, &container->options, block);
 }
 
 void loclin_retire(struct loclin_context *me, void *block)
@@ -89,7 +60,7 @@ void loclin_retire(struct loclin_context *me, void *block)
     if (!memory->reclaims)
         return;
     header_push(&memory->retired, header_of(block));
-    memory->retired_bytes += footprint(header_of(block));
+    memory->retired_bytes += footprint(header_bytes(header_of(block)));
     if (memory->retired_bytes >= handle->container->options.cache_bytes)
         loclin_hazard_scan(handle);
 }
@@ -117,9 +88,5 @@ void loclin_memory_leave(struct loclin_handle *handle)
     loclin_hazard_scan(handle);
     abandon(handle->container, memory->retired);
     memory->retired = NULL;
-    for (uint32_t i = 0; i < SMALL_SIZES; i++) {
-        loclin_heap_free_list(&handle->container->options.allocator, memory->spare[i]);
-        memory->spare[i] = NULL;
-    }
-    memory->spare_bytes = 0;
+    loclin_pile_release(&memory->spare, &handle->container->options);
 }

@@ -8,6 +8,8 @@
 
 #include "core/handle.h"
 
+enum { GRAIN = 16 }; /* the alignment of blocks below a cache line */
+
 void *loclin_alloc_slow(struct loclin_context *me, size_t bytes);
 
 /* Gives the handle a fresh, prefaulted arena that the container owns. Returns 0 or ENOMEM. */
