@@ -91,13 +91,17 @@ static struct loclin_result peek(void *self, struct loclin_context *me)
     return (struct loclin_result){next ? next->value : 0, head->number};
 }
 
-/* The head is read first, so the difference cannot be negative. */
 static uint64_t size(void *self, struct loclin_context *me)
 {
     struct queue *queue = self;
-    const struct node *head = memory_protect(me, HEAD_HAZARD, &queue->head);
-    struct node *tail = memory_protect(me, TAIL_HAZARD, &queue->tail);
-    return tail->number + (atomic_load(&tail->next) != NULL) - head->number;
+    for (;;) {
+        const struct node *head = memory_protect(me, HEAD_HAZARD, &queue->head);
+        struct node *tail = memory_protect(me, TAIL_HAZARD, &queue->tail);
+        /* Exact for some moment since the tail was read, provided that the head stood still. */
+        const uint64_t enqueued = tail->number + (atomic_load(&tail->next) != NULL);
+        if (atomic_load(&queue->head) == head)
+            return enqueued - head->number;
+    }
 }
 
 static void *create(const struct loclin_type *type, const struct loclin_options *options,

@@ -45,7 +45,7 @@ static int push(void *self, struct loclin_context *me, uint64_t value)
     }
 }
 
-static uint64_t protect_top(struct stack *stack, struct loclin_context *me)
+static inline uint64_t protect_top(struct stack *stack, struct loclin_context *me)
 {
     uint64_t top;
     do
