@@ -26,9 +26,10 @@ struct queue {
     _Atomic(struct block *) tail;
 };
 
+/* `capacity` is that of the block before, or 0. */
 static struct block *new_block(struct loclin_context *me, uint32_t capacity, uint64_t before)
 {
-    struct block *block = zeroed_block(me, capacity);
+    struct block *block = loclin_blocks_alloc(me, &capacity);
     if (block) {
         block->capacity = capacity;
         block->before = before;
@@ -52,8 +53,7 @@ static void put(struct queue *queue, uint64_t value)
 static SLOW_PATH int grow_and_put(struct queue *queue, struct loclin_context *me, uint64_t value)
 {
     struct block *full = atomic_load_explicit(&queue->tail, memory_order_relaxed);
-    struct block *block =
-        new_block(me, grown_capacity(me, full->capacity), full->before + full->capacity);
+    struct block *block = new_block(me, full->capacity, full->before + full->capacity);
     if (!block)
         return ENOMEM;
     fill_next(queue, block);
@@ -121,7 +121,12 @@ static inline uint64_t try_dequeue(void *self, struct loclin_context *me, bool o
         return 0;
     const uint64_t slot = atomic_load(&block->taken);
     const uint64_t value = value_at(block, slot);
-    return likely(value && claim(block, slot)) ? value : 0;
+    if (unlikely(!value))
+        return 0;
+    const bool claimed = claim(block, slot);
+    if (!own)
+        note_collision(me, !claimed);
+    return likely(claimed) ? value : 0;
 }
 
 static struct loclin_result peek(void *self, struct loclin_context *me)
@@ -130,25 +135,27 @@ static struct loclin_result peek(void *self, struct loclin_context *me)
     return front(self, me, &block);
 }
 
-/* The dequeues are counted first, so the difference cannot be negative. */
 static uint64_t size(void *self, struct loclin_context *me)
 {
     struct queue *queue = self;
-    const uint64_t dequeued = peek(queue, me).state;
-    struct block *tail = protect_block(queue, me, TAIL_HAZARD, &queue->tail);
-    uint64_t filled = 0;
-    while (value_at(tail, filled))
-        filled++;
-    return tail->before + filled - dequeued;
+    for (;;) {
+        const uint64_t dequeued = peek(queue, me).state;
+        struct block *tail = protect_block(queue, me, TAIL_HAZARD, &queue->tail);
+        uint64_t filled = 0;
+        while (value_at(tail, filled))
+            filled++;
+        /* Exact for some moment since the tail was read, provided that the head stood still. */
+        if (peek(queue, me).state == dequeued)
+            return tail->before + filled - dequeued;
+    }
 }
 
 static void *create(const struct loclin_type *type, const struct loclin_options *options,
                     struct loclin_context *me)
 {
-    (void)type;
+    (void)type, (void)options;
     struct queue *queue = memory_alloc(me, sizeof *queue);
-    struct block *block =
-        queue ? new_block(me, at_most_block_slots(options, FIRST_SLOTS), 0) : NULL;
+    struct block *block = queue ? new_block(me, 0, 0) : NULL;
     if (!block) {
         memory_free(me, queue);
         return NULL;
@@ -169,8 +176,8 @@ static void destroy(void *self, struct loclin_context *me)
 }
 
 static const struct loclin_type backend = {
-    .insert_bytes = blocks_insert_bytes,
-    .handle_bytes = blocks_handle_bytes,
+    .insert_bytes = loclin_blocks_insert_bytes,
+    .handle_bytes = loclin_blocks_handle_bytes,
     .create = create,
     .destroy = destroy,
     .insert = enqueue,
@@ -192,7 +199,7 @@ const struct loclin_type loclin_ll_queue = {
     .progress = LOCLIN_LOCK_FREE,
     .family = LOCLIN_QUEUE_LIKE,
     .traits = LOCLIN_JOINS | LOCLIN_LINEARIZABLE_POOL,
-    .create = blocks_create,
+    .create = loclin_blocks_create,
     .remove = remove_any,
     LLD_OVER(&backend),
 };

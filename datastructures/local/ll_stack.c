@@ -16,11 +16,11 @@
 enum { OPEN_HAZARD, SEALED_HAZARD };
 
 /* A mark is the backend's number of pushes << HEIGHT_BITS | a number of slots. */
-enum { HEIGHT_BITS = 8, HEIGHT_MASK = (1 << HEIGHT_BITS) - 1 };
+enum { HEIGHT_BITS = 8, ONE_PUSH = 1 << HEIGHT_BITS, HEIGHT_MASK = ONE_PUSH - 1 };
 _Static_assert((int)MOST_SLOTS <= HEIGHT_MASK, "a mark must hold any height");
 
 struct block {
-    _Atomic uint64_t top;  /* a mark: the height after the last push into this block */
+    _Atomic uint64_t top;  /* a mark, written by the producer alone */
     _Atomic uint64_t note; /* a mark: until the next push, all from that height up is taken */
     struct block *below;   /* constant once sealed */
     uint32_t capacity;
@@ -31,10 +31,6 @@ struct block {
 struct stack {
     alignas(CACHE_LINE) _Atomic(struct block *) open; /* only the producer writes it */
     _Atomic(struct block *) sealed;
-    /* The producer's copies, on a line that consumers leave alone. */
-    alignas(CACHE_LINE) struct block *block;
-    uint64_t top;
-    uint64_t capacity;
 };
 
 static uint64_t height_of(uint64_t mark)
@@ -42,9 +38,9 @@ static uint64_t height_of(uint64_t mark)
     return mark & HEIGHT_MASK;
 }
 
-static uint64_t with_height(uint64_t mark, uint64_t height)
+static bool same_push(uint64_t mark, uint64_t other)
 {
-    return mark - height_of(mark) + height;
+    return (mark ^ other) < ONE_PUSH;
 }
 
 /* The top, lowered by the note if that is about the same push. */
@@ -52,7 +48,7 @@ static inline uint64_t read_top(struct block *block)
 {
     const uint64_t top = atomic_load(&block->top);
     const uint64_t note = atomic_load(&block->note);
-    return (top ^ note) <= HEIGHT_MASK ? note : top;
+    return same_push(top, note) ? note : top;
 }
 
 /* Racing notes may overwrite each other in any order: each is true. */
@@ -122,59 +118,71 @@ static struct loclin_result pop(void *self, struct loclin_context *me)
     return (struct loclin_result){value, top >> HEIGHT_BITS};
 }
 
-/* The usual case of `pop`, without a loop or a call. */
+/* The producer needs no hazard for the open block, and may lower the top in place of a note. */
+static inline uint64_t pop_own(struct block *block, uint64_t top)
+{
+    const uint64_t value = atomic_exchange(&block->slots[height_of(top) - 1], 0);
+    atomic_store_explicit(&block->top, top - 1, memory_order_release);
+    return value;
+}
+
+/* The usual cases of `pop`, without a loop or a call. */
 static inline uint64_t try_pop(void *self, struct loclin_context *me, bool own)
 {
     struct stack *stack = self;
     struct block *block = atomic_load(&stack->open);
-    if (unlikely(!hazard_covers(me, first_hazard(own) + OPEN_HAZARD, block)))
+    if (!own && unlikely(!hazard_covers(me, first_hazard(own) + OPEN_HAZARD, block)))
         return 0;
-    uint64_t top = read_top(block);
-    if (likely(height_of(top)))
-        return take_under(block, top);
-    block = atomic_load(&stack->sealed);
-    if (!block || !hazard_covers(me, first_hazard(own) + SEALED_HAZARD, block))
-        return 0;
-    top = read_top(block);
-    return height_of(top) ? take_under(block, top) : 0;
+    uint64_t top = own ? atomic_load(&block->top) : read_top(block);
+    if (own && likely(height_of(top)))
+        return pop_own(block, top);
+    if (!height_of(top)) {
+        block = atomic_load(&stack->sealed);
+        if (!block || !hazard_covers(me, first_hazard(own) + SEALED_HAZARD, block))
+            return 0;
+        top = read_top(block);
+        if (!height_of(top))
+            return 0;
+    }
+    const uint64_t value = take_under(block, top);
+    /* A push or another pop was at this block while we were. */
+    note_collision(me, !value || !same_push(atomic_load(&block->top), top));
+    return value;
 }
 
-/* Returns false for lack of memory. The block is not yet visible to consumers. */
-static bool start_block(struct stack *stack, struct loclin_context *me, uint32_t capacity)
+/* `capacity` is that of the block before, or 0. */
+static struct block *new_block(struct loclin_context *me, uint32_t capacity)
 {
-    struct block *block = zeroed_block(me, capacity);
-    if (!block)
-        return false;
-    stack->block = block;
-    stack->capacity = block->capacity = capacity;
-    stack->top = with_height(stack->top, 0);
-    atomic_init(&block->links, 2);
-    return true;
+    struct block *block = loclin_blocks_alloc(me, &capacity);
+    if (block) {
+        block->capacity = capacity;
+        atomic_init(&block->links, 2);
+    }
+    return block;
 }
 
-static inline void put(struct stack *stack, uint64_t mark, uint64_t value)
+static inline void put(struct block *block, uint64_t mark, uint64_t value)
 {
-    struct block *block = stack->block;
-    const uint64_t top = stack->top = mark + (1 << HEIGHT_BITS) + 1;
     /* A pop may swap the value out before it has seen the new top, so both stores release: the
      * first to take_under, the second to read_top. */
     atomic_store_explicit(&block->slots[height_of(mark)], value, memory_order_release);
-    atomic_store_explicit(&block->top, top, memory_order_release);
+    atomic_store_explicit(&block->top, mark + ONE_PUSH + 1, memory_order_release);
 }
 
 static SLOW_PATH int seal_and_put(struct stack *stack, struct loclin_context *me, uint64_t value)
 {
-    struct block *full = stack->block;
-    if (!start_block(stack, me, grown_capacity(me, full->capacity)))
+    struct block *full = atomic_load(&stack->open);
+    struct block *block = new_block(me, full->capacity);
+    if (!block)
         return ENOMEM;
-    put(stack, stack->top, value);
+    put(block, atomic_load(&full->top) - full->capacity, value);
     /* Looking for the highest first keeps empty blocks from being buried. */
     full->below = highest_sealed(stack, me);
     hazard_drop(me, first_hazard(true) + SEALED_HAZARD); /* an idle producer keeps one block */
     while (!atomic_compare_exchange_strong(&stack->sealed, &full->below, full))
         continue;
     /* After the sealing, so that a pop that starts at the new block finds the old one. */
-    atomic_store(&stack->open, stack->block);
+    atomic_store(&stack->open, block);
     drop_link(me, full);
     return 0;
 }
@@ -182,26 +190,26 @@ static SLOW_PATH int seal_and_put(struct stack *stack, struct loclin_context *me
 static int push(void *self, struct loclin_context *me, uint64_t value)
 {
     struct stack *stack = self;
-    const uint64_t mark = skip_taken(stack->block, stack->top);
-    if (unlikely(height_of(mark) == stack->capacity))
+    struct block *block = atomic_load_explicit(&stack->open, memory_order_relaxed);
+    const uint64_t mark =
+        skip_taken(block, atomic_load_explicit(&block->top, memory_order_relaxed));
+    if (unlikely(height_of(mark) == block->capacity))
         return seal_and_put(stack, me, value);
-    put(stack, mark, value);
+    put(block, mark, value);
     return 0;
 }
 
 static void *create(const struct loclin_type *type, const struct loclin_options *options,
                     struct loclin_context *me)
 {
-    (void)type;
+    (void)type, (void)options;
     struct stack *stack = memory_alloc(me, sizeof *stack);
-    if (!stack)
-        return NULL;
-    *stack = (struct stack){.top = 0};
-    if (!start_block(stack, me, at_most_block_slots(options, FIRST_SLOTS))) {
+    struct block *block = stack ? new_block(me, 0) : NULL;
+    if (!block) {
         memory_free(me, stack);
         return NULL;
     }
-    atomic_init(&stack->open, stack->block);
+    *stack = (struct stack){.open = block};
     return stack;
 }
 
@@ -212,13 +220,13 @@ static void destroy(void *self, struct loclin_context *me)
         below = block->below;
         memory_free(me, block);
     }
-    memory_free(me, stack->block);
+    memory_free(me, stack->open);
     memory_free(me, stack);
 }
 
 static const struct loclin_type backend = {
-    .insert_bytes = blocks_insert_bytes,
-    .handle_bytes = blocks_handle_bytes,
+    .insert_bytes = loclin_blocks_insert_bytes,
+    .handle_bytes = loclin_blocks_handle_bytes,
     .create = create,
     .destroy = destroy,
     .insert = push,
@@ -238,7 +246,7 @@ const struct loclin_type loclin_ll_stack = {
     .progress = LOCLIN_LOCK_FREE,
     .family = LOCLIN_STACK_LIKE,
     .traits = LOCLIN_JOINS | LOCLIN_LINEARIZABLE_POOL,
-    .create = blocks_create,
+    .create = loclin_blocks_create,
     .remove = remove_any,
     LLD_OVER(&backend),
 };

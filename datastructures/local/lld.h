@@ -35,8 +35,8 @@ lld_remove_inline(void *self, struct loclin_context *me,
     if (seat->own) {
         value = attempt(seat->own, me, true);
     } else if (seat->run_left) {
+        seat->run_left--;
         value = attempt(seat->run, me, false);
-        seat->run_left -= value != 0;
     }
     return likely(value) ? (struct loclin_result){.value = value} : loclin_lld_remove(self, me);
 }
