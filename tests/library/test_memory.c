@@ -4,9 +4,11 @@
 #include <errno.h>
 #include <stdlib.h>
 
-/* What docs/api.md allows a handle beyond an empty container: twice cache_bytes, and its hazards.
- */
-enum { HANDLE_ALLOWANCE = 128 << 10 };
+/* What docs/api.md allows beyond the elements: the container's depot, and each handle's cache. */
+static size_t allowance(size_t handles)
+{
+    return (1 + handles) * (128 << 10);
+}
 
 static uint64_t sized(uint64_t quick, uint64_t soak)
 {
@@ -46,6 +48,8 @@ static void run_pairs(struct loclin_handle *producer, struct loclin_handle *cons
 static void steady_state_memory_is_flat(struct subject *subject)
 {
     const uint64_t pairs = sized(20000, 10000000);
+    /* The first tenth must be long enough to fill the caches. */
+    subject->options.cache_bytes = sized(6 << 10, subject->options.cache_bytes);
     struct loclin *container = create_with_small_k(subject);
     struct loclin_handle *producer = must_attach(container), *consumer = must_attach(container);
     insert_many(producer, 10);
@@ -64,7 +68,7 @@ static void a_drained_burst_is_released(struct subject *subject)
     struct loclin *container = create_with_small_k(subject);
     struct loclin_handle *producer = must_attach(container), *consumer = must_attach(container);
     run_pairs(producer, consumer, 1);
-    const size_t allowed = subject->meter.live_bytes + 2 * (size_t)HANDLE_ALLOWANCE;
+    const size_t allowed = subject->meter.live_bytes + allowance(2);
     for (enum drainer drainer = PRODUCER; drainer < DRAINERS; drainer++) {
         insert_many(producer, burst);
         assert_true(subject->meter.live_bytes > allowed);
@@ -85,7 +89,7 @@ static void an_idle_handle_pins_a_constant(struct subject *subject)
     struct loclin_handle *idle = must_attach(container), *busy = must_attach(container);
     run_pairs(busy, busy, 1);
     run_pairs(idle, idle, 1);
-    const size_t allowed = subject->meter.live_bytes + 2 * (size_t)HANDLE_ALLOWANCE;
+    const size_t allowed = subject->meter.live_bytes + allowance(2);
     insert_many(busy, 2000);
     remove_many(idle, 1000); /* leaves its hazards in the middle of the structure */
     remove_many(busy, 1000);
@@ -136,8 +140,7 @@ static void short_lived_threads_lose_nothing(struct subject *subject)
     struct churn churn = {.container = create_with_small_k(subject)};
     ledger_open(&churn.ledger, sized(100, 100000) * EACH);
     run_threads(CONSUMERS + 1, spawn_or_consume, &churn);
-    assert_in_range(subject->meter.peak_bytes, 0,
-                    (size_t)(CONSUMERS + 1 + AT_ONCE) * HANDLE_ALLOWANCE);
+    assert_in_range(subject->meter.peak_bytes, 0, allowance(CONSUMERS + 1 + AT_ONCE));
     ledger_close(&churn.ledger, churn.container);
 }
 
