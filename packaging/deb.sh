@@ -29,7 +29,6 @@ finish_binaries() {
 
 # pack NAME SECTION DEPENDS SUMMARY
 pack() {
-    mkdir -p "$1/DEBIAN"
     find "$1" -path '*/man/*' -type f -exec gzip -9n {} +
     find "$1" -path '*/man/*' -type l | while read -r link; do
         ln -s "$(readlink "$link").gz" "$link.gz" && rm "$link"
@@ -53,7 +52,7 @@ EOF
 stage install-lib libloclin-dev
 stage install-programs loclin
 cd "$work"
-mkdir -p debian "$runtime/DEBIAN" "$runtime$libdir"
+mkdir -p debian {"$runtime",libloclin-dev,loclin}/DEBIAN "$runtime$libdir"
 touch debian/control # dpkg-shlibdeps insists
 mv "libloclin-dev$libdir"/libloclin.so.* "$runtime$libdir"
 echo "libloclin $abi $runtime (>= $version)" >"$runtime/DEBIAN/shlibs"

@@ -12,7 +12,7 @@ install-lib install-paths: export prefix = $(PREFIX)
 install-lib install-paths: export libdir = $(LIBDIR)
 
 HEADERS := $(wildcard datastructures/include/loclin/*.h)
-LIBRARY_LINKS := $(SONAME) libloclin.so
+LIBRARY_LINKS = $(SONAME) libloclin.so
 COMPLETIONS := share/bash-completion/completions
 INSTALL_DATA := install -D -m 644
 
