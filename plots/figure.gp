@@ -19,7 +19,7 @@ height = top + bottom + (kind eq 'bars' ? 20 * rows + 8 : 340)
 across(pixels) = pixels / width
 up(pixels) = pixels / height
 
-label_width = 0
+label_width = kind eq 'lines' && shaded_from >= 0 ? strlen('oversubscribed') : 0
 do for [i = 1:series] {
     label_width = strlen(labels[i]) > label_width ? strlen(labels[i]) : label_width
 }
@@ -60,7 +60,7 @@ do for [format in 'svg pdf png'] {
     set border 3 linecolor rgb ink
     set tics out nomirror scale 0.6
     set style line 100 linecolor rgb '#d4d4d4' linewidth 0.8 dashtype solid
-    unset pointintervalbox
+    set pointintervalbox 0 # or error bars blank out what lies around each marker
     set errorbars 0.8 linewidth 1 dashtype solid
     set key at screen 1 - across(label_width + 70), 1 - up(top) left top Left reverse samplen 3 \
         spacing (series > 14 ? 1 : 1.3)

@@ -215,7 +215,8 @@ sweep() {
     analyze plan "${plan_flags[@]}" "-out=$folder" "-prepare=${command% }" -- "$path"
     if $slurm; then run_on_slurm "$folder"; else run_here "$folder"; fi
     job=
-    analyze collect -- "$folder" || failed=1
+    analyze collect -- "$folder" || failed=$?
+    ((failed < 2)) || exit "$failed"
     "$plot" -- "$folder/summary.csv" >/dev/null 9>&- || failed=1
     analyze report -- "$folder" || exit 1
     printf '%s\n' "$folder/report.html"

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LINE_CHARACTERS = 100, TITLE_CHARACTERS = 72, MOST_LINES = 3, LABEL_CHARACTERS = 32 };
+enum { LINE_CHARACTERS = 110, TITLE_CHARACTERS = 72, MOST_LINES = 3, LABEL_CHARACTERS = 32 };
 
 const char *const latency_levels[LATENCY_LEVELS] = {"p50", "p99", "p99.9", "max"};
 

@@ -21,7 +21,7 @@ enum { PLUS = 1, CROSS, STAR, SQUARE, CIRCLE = 6, UP = 8, DOWN = 10, DIAMOND = 1
 enum { FILLED = 1 }; /* added to a shape */
 enum { SOLID = 1, DASHED, DOTTED, DASH_DOT, DASH_DOT_DOT };
 
-/* No two in a family share a marker, so a figure reads in greyscale. A locally linearizable
+/* No two of the library's in a family share a marker, so a figure reads in greyscale. A locally linearizable
  * structure is solid and filled, in the colour of its base. Queues and stacks never share a figure,
  * so counterparts share a style. */
 static const struct {
@@ -44,6 +44,14 @@ static const struct {
     {{"wsq", ""}, {PURPLE, STAR, SOLID}},
     {{"ll_queue", "ll_stack"}, {BLACK, DIAMOND + FILLED, SOLID}},
     {{"noop", ""}, {GREY, 0, SOLID}},
+    /* The peers are dotted. Their markers differ from those of ms, lcrq, treiber and ll_queue. */
+    {{"yardstick", ""}, {BLACK, STAR, DOTTED}},
+    {{"moodycamel", ""}, {RED, PENTAGON + FILLED, DOTTED}},
+    {{"tbb", ""}, {SKY, UP + FILLED, DOTTED}},
+    {{"boost_queue", "boost_stack"}, {PURPLE, DIAMOND, DOTTED}},
+    {{"ck_fifo", "ck_stack"}, {GREEN, PENTAGON, DOTTED}},
+    {{"urcu_wfcqueue", "urcu_lfstack"}, {SKY, DOWN, DOTTED}},
+    {{"xenium", ""}, {GREEN, CROSS, DOTTED}},
 };
 
 struct style style_of(const char *name)
