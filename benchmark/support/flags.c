@@ -31,7 +31,7 @@ static const struct flag common_flags[] = {
 /* A process has one command line. */
 static struct arguments arguments;
 static struct flag_value values[MOST_FLAGS];
-static const struct flag *known[MOST_FLAGS];
+static const struct flag *known[MOST_FLAGS + 1]; /* ends with NULL */
 static char *vetted[MOST_FLAGS]; /* "--name=value" for each known flag that was typed */
 static size_t known_count;
 static struct config file_settings;
@@ -83,18 +83,18 @@ static void learn_flags(const struct command *command)
     }
 }
 
-/* Returns known_count for an unknown name. */
+/* For an unknown name, the index of the closing NULL. */
 static size_t index_of(const char *name)
 {
     size_t i = 0;
-    while (i < known_count && !same_name(known[i]->name, name))
+    while (known[i] && !same_name(known[i]->name, name))
         i++;
     return i;
 }
 
 static const char *suggest_flag(struct suggestion *nearest, const char *prefix)
 {
-    for (size_t i = 0; i < known_count; i++)
+    for (size_t i = 0; known[i]; i++)
         suggestion_consider(nearest, known[i]->name);
     for (const struct flag *flag = common_flags; flag->name; flag++)
         suggestion_consider(nearest, flag->name);
@@ -105,7 +105,7 @@ static const char *suggest_flag(struct suggestion *nearest, const char *prefix)
 static const struct flag *negated_switch(const char *name)
 {
     size_t index = strncasecmp(name, "no", 2) == 0 ? index_of(name + 2) : known_count;
-    return index < known_count && !known[index]->value ? known[index] : NULL;
+    return known[index] && !known[index]->value ? known[index] : NULL;
 }
 
 static const char *switch_text(const struct flag_value *value)
@@ -141,7 +141,7 @@ static const char *without_dashes(const char *word)
 /* A value that is itself a flag means that the real value was forgotten. */
 static const char *value_after(const struct flag *flag, const char *next)
 {
-    if (!next || (is_flag(next) && index_of(without_dashes(next)) < known_count))
+    if (!next || (is_flag(next) && known[index_of(without_dashes(next))]))
         flags_reject(flag->name, "needs a value, as in -%s %s", flag->name, flag->value);
     return next;
 }
@@ -164,7 +164,7 @@ static int vet_flag(char **words)
     snprintf(name, sizeof name, "%.*s", (int)strcspn(typed, "="), typed);
 
     size_t index = index_of(name);
-    const struct flag *flag = index < known_count ? known[index] : flag_find(common_flags, name);
+    const struct flag *flag = known[index] ? known[index] : flag_find(common_flags, name);
     if (!flag && strcmp(name, "h") == 0)
         flag = &common_flags[HELP];
     if (flag == &common_flags[HELP] || flag == &common_flags[VERSION])
@@ -205,11 +205,11 @@ static void read_through_gflags(char *program)
 
 static void read_file_entry(const struct config_entry *entry)
 {
-    size_t index = index_of(entry->key);
-    const struct flag *flag = index < known_count ? known[index] : negated_switch(entry->key);
+    const struct flag *negated = entry->bare ? negated_switch(entry->key) : NULL;
+    const struct flag *flag = negated ? negated : known[index_of(entry->key)];
     if (flag_find(common_flags, entry->key))
         die(STATUS_BAD_INPUT, "%s: '%s' belongs on the command line", entry->origin, entry->key);
-    if (!flag || (index == known_count && !entry->bare))
+    if (!flag)
         die(STATUS_BAD_INPUT, "%s: unknown key '%s'%s", entry->origin, entry->key,
             suggest_flag(&(struct suggestion){.typed = entry->key}, ""));
     if (flag->value && !*entry->value)
@@ -218,7 +218,7 @@ static void read_file_entry(const struct config_entry *entry)
 
     struct flag_value value = {flag->name, entry->value, entry->origin};
     if (!flag->value) {
-        value.text = entry->bare ? index < known_count ? "true" : "false" : entry->value;
+        value.text = negated ? "false" : entry->bare ? "true" : entry->value;
         value.text = switch_text(&value);
     }
     if (!given(flag->name))
