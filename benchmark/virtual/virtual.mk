@@ -12,7 +12,7 @@ INSTRUMENT_FLAGS := $(PLAIN_FLAGS) -fsanitize=thread -DLOCLIN_VIRTUAL -U_FORTIFY
 	$(if $(CC_IS_CLANG),-fno-sanitize-thread-func-entry-exit, \
 		--param=tsan-instrument-func-entry-exit=0 -Wno-tsan \
 		-fno-builtin-memset -fno-builtin-memcpy -fno-builtin-memmove)
-REDIRECT = $(OBJCOPY) $(foreach name,memset memcpy memmove,--redefine-sym $(name)=__tsan_$(name)) $@
+REDIRECT = $(OBJCOPY) $(foreach name,memset memcpy memmove,--redefine-sym $(name)=__tsan_$(name))
 
 plain_objects = $(patsubst %,$(VIRTUAL)/plain/%.o,$(basename $(1)))
 instrumented_objects = $(patsubst %,$(VIRTUAL)/instrumented/%.o,$(basename $(1)))
@@ -33,7 +33,7 @@ $(VIRTUAL)/plain/%.o: %.cc $(BUILD)/settings | benchmark-packages
 
 $(VIRTUAL)/instrumented/%.o: %.c $(BUILD)/settings
 	$(call step,CC)
-	$(Q)$(COMPILE_C) $(INSTRUMENT_FLAGS) && $(REDIRECT)
+	$(Q)$(COMPILE_C) $(INSTRUMENT_FLAGS) && $(REDIRECT) $@
 
 # The ordinary archive will do unless it was built with a sanitizer.
 ifeq ($(findstring -fsanitize,$(CPPFLAGS) $(CFLAGS) $(CXXFLAGS)),)
