@@ -27,6 +27,7 @@ static const struct flag flags[] = {
     {"seed", "N", "of the scenarios and the random schedules (default 1)", FLAG_PLAIN},
     {"scenario", "TEXT", "explore this scenario alone", FLAG_PLAIN},
     {"schedule", "TEXT", "with -scenario: run this schedule alone", FLAG_PLAIN},
+    {"whole", NULL, "do not shrink a scenario that fails", FLAG_PLAIN},
     {"trace", NULL, "print the contended accesses of a failed or replayed race", FLAG_PLAIN},
     {"history", "FILE", "save the history of the first failure, or of the replay", FLAG_PLAIN},
     {"plugin", "FILE,...", "load structures that were built for virtual threads", FLAG_LIST},
@@ -161,9 +162,10 @@ static enum verdict explore(struct job *job, struct execution *execution)
         const enum verdict verdict = search_scenario(execution, &scenario, &job->effort, &tally);
         if (verdict == VERDICT_HOLDS)
             continue;
-        if (verdict == VERDICT_VIOLATED && !job->scenario.count)
+        message("%s: %s in scenario %" PRIu64 ", after %" PRIu64 " schedules", subject->type->name,
+                verdict_names[verdict], done + 1, tally.schedules);
+        if (verdict == VERDICT_VIOLATED && !job->scenario.count && !flags_switch("whole"))
             search_shrink(execution, &scenario, &job->effort);
-        progress_clear();
         /* What is shown comes from a replay, so the command is known to work. */
         schedule_free(&job->schedule);
         job->schedule = execution->schedule;

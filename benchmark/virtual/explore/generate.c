@@ -47,7 +47,7 @@ static void add(struct generator *generator, enum part part, uint32_t thread, en
     generator->elements -= action == ACTION_REMOVE && generator->elements;
 }
 
-static void add_random(struct generator *generator, enum part part, uint32_t thread)
+static enum action draw_action(struct generator *generator, uint32_t thread)
 {
     const char *letters = generator->roles[thread];
     if (generator->churns && one_in(generator, 4))
@@ -55,8 +55,17 @@ static void add_random(struct generator *generator, enum part part, uint32_t thr
     else if (generator->observes && one_in(generator, 3))
         letters = "ppppsl";
     const enum action action = (enum action)pick(generator, letters);
-    add(generator, part, thread,
-        action == ACTION_STARVE && !generator->starves ? ACTION_INSERT : action);
+    return action == ACTION_STARVE && !generator->starves ? ACTION_INSERT : action;
+}
+
+/* Inserts and removes come in bursts, which is what fills and drains a block. */
+static void add_run(struct generator *generator, enum part part, uint32_t thread, uint32_t length)
+{
+    for (enum action action = ACTION_ATTACH; length; length--) {
+        if ((action != ACTION_INSERT && action != ACTION_REMOVE) || !one_in(generator, 4))
+            action = draw_action(generator, thread);
+        add(generator, part, thread, action);
+    }
 }
 
 static void choose_settings(struct generator *generator, const struct loclin_type *type)
@@ -86,6 +95,12 @@ static void choose_roles(struct generator *generator)
         generator->roles[thread] = roles[(thread == 1) + below(generator, thread < 2 ? 3 : 4)];
 }
 
+static uint32_t any_producer(struct generator *generator)
+{
+    const uint32_t thread = below(generator, generator->threads);
+    return generator->roles[thread] == consumer ? 0 : thread;
+}
+
 static void fill_before(struct generator *generator)
 {
     const uint32_t threads = generator->threads;
@@ -100,15 +115,16 @@ static void fill_before(struct generator *generator)
         add(generator, PART_BEFORE, threads, ACTION_INSERT);
         add(generator, PART_BEFORE, threads, ACTION_DETACH);
     }
-    const uint32_t most = 3 * (uint32_t)generator->scenario->settings[SETTING_BLOCK_SLOTS] + 2;
-    for (uint32_t left = below(generator, most); left;) {
+    const size_t runs = generator->scenario->settings[SETTING_BLOCK_SLOTS] + 3;
+    for (uint32_t left = below(generator, runs); left; left--) {
         const uint32_t thread = below(generator, threads);
-        for (uint32_t run = pick_digit(generator, "11235"); run && left; run--, left--)
-            add_random(generator, PART_BEFORE, thread);
+        add_run(generator, PART_BEFORE, thread, pick_digit(generator, "11235"));
     }
-    const uint32_t kept = pick_digit(generator, "0001112239");
+    const uint32_t kept = pick_digit(generator, "00011122233459");
     while (generator->elements > kept)
         add(generator, PART_BEFORE, 1 + below(generator, threads - 1), ACTION_REMOVE);
+    for (const uint32_t thread = any_producer(generator); generator->elements < kept;)
+        add(generator, PART_BEFORE, thread, ACTION_INSERT);
 }
 
 /* One thread may run long, so that a single preemption can hide whole blocks from another. */
@@ -116,16 +132,15 @@ static void fill_race(struct generator *generator)
 {
     const uint32_t longest = below(generator, generator->threads);
     for (uint32_t thread = 0; thread < generator->threads; thread++)
-        for (uint32_t left = pick_digit(generator, thread == longest ? "12233457" : "111223"); left;
-             left--)
-            add_random(generator, PART_RACE, thread);
+        add_run(generator, PART_RACE, thread,
+                pick_digit(generator, thread == longest ? "23344568" : "111223"));
 }
 
 /* More calls show what a race has bent. Sometimes elements are left for loclin_destroy. */
 static void fill_after(struct generator *generator)
 {
     for (uint32_t left = pick_digit(generator, "000124"); left; left--)
-        add_random(generator, PART_AFTER, below(generator, generator->threads));
+        add_run(generator, PART_AFTER, below(generator, generator->threads), 1);
     if (!one_in(generator, 10))
         add(generator, PART_AFTER, below(generator, generator->threads), ACTION_EMPTY);
 }
