@@ -12,16 +12,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { LONG_SCHEDULES = 10 };
+
 static const struct flag flags[] = {
     {"ds", "NAME,...", "the structures (default all)", FLAG_LIST},
     {"spec", "queue|stack|pool|deque", "judge by this, not by the structure's promise", FLAG_PLAIN},
     {"condition", "linearizable|local|sequential|quiescent|conserves", "likewise", FLAG_PLAIN},
-    {"scenarios", "N", "scenarios to generate for each structure (default 200)", FLAG_PLAIN},
+    {"scenarios", "N", "small scenarios for each structure (default 200)", FLAG_PLAIN},
     {"preemptions", "N", "run every schedule with up to this many (default 2)", FLAG_PLAIN},
     {"limit", "N",
      "skip a bound above 1 that is known to need more schedules than this in one scenario (default "
      "2000, "
      "or none with -preemptions or -scenario)",
+     FLAG_PLAIN},
+    {"long", "N",
+     "long scenarios, which get ten random schedules each (default 20 for each small one)",
      FLAG_PLAIN},
     {"random", "N", "random schedules for each scenario (default 100)", FLAG_PLAIN},
     {"seed", "N", "of the scenarios and the random schedules (default 1)", FLAG_PLAIN},
@@ -55,7 +60,7 @@ struct job {
     const struct loclin_type **types;
     size_t type_count;
     struct effort effort;
-    uint64_t scenarios, seed;
+    uint64_t scenarios, long_scenarios, seed;
     struct scenario scenario; /* has steps if it was given */
     struct schedule schedule;
     bool replays;
@@ -87,8 +92,8 @@ static void read_scenario(struct job *job)
     const char *scenario = flags_text("scenario", NULL), *schedule = flags_text("schedule", NULL);
     if (scenario && !scenario_parse(scenario, &job->scenario, &problem))
         flags_reject("scenario", "%s", problem.text);
-    if (scenario && flags_text("scenarios", NULL))
-        flags_reject("scenarios", "generates scenarios, and -scenario gives one; drop either");
+    if (scenario && (flags_text("scenarios", NULL) || flags_text("long", NULL)))
+        flags_reject("scenario", "replaces the generated ones; drop -scenarios and -long");
     for (size_t i = 0; i < job->type_count; i++)
         if (scenario_observes(&job->scenario) && !loclin_type_has_observers(job->types[i]))
             flags_reject("scenario", "%s has no observers; drop the steps p, s and l",
@@ -106,11 +111,16 @@ static void read_job(struct job *job)
     read_scenario(job);
     const bool in_full = flags_text("preemptions", NULL) || job->scenario.count;
     job->effort = (struct effort){
+        .systematic = true,
         .preemptions = (uint32_t)flags_count("preemptions", 0, MAX_PREEMPTIONS, 2),
         .limit = flags_count("limit", 1, UINT64_MAX, in_full ? UINT64_MAX : 2000),
         .random = flags_count("random", 0, UINT64_MAX, 100),
     };
-    job->scenarios = flags_count("scenarios", 1, UINT64_MAX, job->scenario.count ? 1 : 200);
+    job->scenarios = flags_count("scenarios", 0, UINT32_MAX, job->scenario.count ? 1 : 200);
+    job->long_scenarios = flags_count("long", !job->scenarios, UINT64_MAX / 2,
+                                      job->scenario.count ? 0 : 20 * job->scenarios);
+    if (!job->scenarios && !job->long_scenarios)
+        flags_reject("scenarios", "0 leaves nothing to explore; give -long too");
     job->seed = flags_count("seed", 0, UINT64_MAX, 1);
     struct problem problem;
     const char *path = flags_text("history", NULL);
@@ -153,19 +163,25 @@ static enum verdict explore(struct job *job, struct execution *execution)
     struct random random = {job->seed};
     struct scenario scenario = job->scenario;
     struct tally tally = {0};
-    for (uint64_t done = 0; done < job->scenarios; done++) {
-        progress("%s: scenario %" PRIu64 " of %" PRIu64, subject->type->name, done + 1,
-                 job->scenarios);
+    const uint64_t total = job->scenarios + job->long_scenarios;
+    for (uint64_t done = 0; done < total; done++) {
+        const bool small = done < job->scenarios;
+        if (small || done % 256 == 0)
+            progress("%s: scenario %" PRIu64 " of %" PRIu64, subject->type->name, done + 1, total);
         if (!job->scenario.count)
-            scenario_generate(&scenario, subject->type, !subject->claim, random_next(&random));
-        job->effort.seed = random_next(&random);
-        const enum verdict verdict = search_scenario(execution, &scenario, &job->effort, &tally);
+            scenario_generate(&scenario, subject->type,
+                              (subject->claim ? 0 : GENERATE_OBSERVERS) |
+                                  (small ? 0 : GENERATE_LONG),
+                              random_next(&random));
+        struct effort effort = small ? job->effort : (struct effort){.random = LONG_SCHEDULES};
+        effort.seed = random_next(&random);
+        const enum verdict verdict = search_scenario(execution, &scenario, &effort, &tally);
         if (verdict == VERDICT_HOLDS)
             continue;
         message("%s: %s in scenario %" PRIu64 ", after %" PRIu64 " schedules", subject->type->name,
                 verdict_names[verdict], done + 1, tally.schedules);
         if (verdict == VERDICT_VIOLATED && !job->scenario.count && !flags_switch("whole"))
-            search_shrink(execution, &scenario, &job->effort);
+            search_shrink(execution, &scenario, effort);
         /* What is shown comes from a replay, so the command is known to work. */
         schedule_free(&job->schedule);
         job->schedule = execution->schedule;

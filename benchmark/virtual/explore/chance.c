@@ -19,33 +19,35 @@ static uint32_t highest_thread(const struct chance *chance, uint32_t threads)
     return best;
 }
 
-static uint32_t decide(struct strategy *self, const struct decision *decision)
+static uint32_t by_priority(struct chance *chance, const struct decision *decision)
 {
-    struct chance *chance = (struct chance *)self;
-    if (decision->occasion == OCCASION_CHOICE)
-        return (uint32_t)random_below(&chance->random, decision->options);
-
     bool drops = decision->occasion == OCCASION_YIELD;
-    if (decision->occasion == OCCASION_PREEMPT) {
+    if (!drops && decision->occasion != OCCASION_VACANCY) {
         for (uint32_t i = 0; i < chance->drop_count; i++)
             drops |= chance->drops[i] == chance->decisions;
         chance->decisions++;
-    }
-    if (chance->switch_odds) {
-        const bool stays = decision->occasion == OCCASION_PREEMPT &&
-                           random_below(&chance->random, chance->switch_odds);
-        return stays ? decision->standard : any_thread(chance, decision->options);
     }
     if (drops)
         chance->priorities[virtual_self.id] = --chance->lowest;
     return highest_thread(chance, decision->options);
 }
 
-struct strategy *chance_next(struct chance *chance)
+static uint32_t decide(struct strategy *self, const struct decision *decision)
+{
+    struct chance *chance = (struct chance *)self;
+    if (decision->occasion == OCCASION_CHOICE)
+        return (uint32_t)random_below(&chance->random, decision->options);
+    if (!chance->slow)
+        return by_priority(chance, decision);
+    const bool stays = decision->occasion == OCCASION_PREEMPT &&
+                       (!(chance->slow >> virtual_self.id & 1) ||
+                        random_below(&chance->random, chance->switch_odds));
+    return stays ? decision->standard : any_thread(chance, decision->options);
+}
+
+static void draw_priorities(struct chance *chance)
 {
     struct random *random = &chance->random;
-    chance->strategy.decide = decide;
-    chance->switch_odds = random_below(random, 4) ? 0 : 1U << random_below(random, 5);
     /* The last run says how long this one is likely to be. */
     chance->drop_count = 2 + (uint32_t)random_below(random, MAX_DROPS - 1);
     for (uint32_t i = 0; i < chance->drop_count; i++)
@@ -54,5 +56,18 @@ struct strategy *chance_next(struct chance *chance)
         chance->priorities[thread] = (int64_t)(random_next(random) >> 1);
     chance->decisions = 0;
     chance->lowest = 0;
+}
+
+struct strategy *chance_next(struct chance *chance)
+{
+    chance->strategy.decide = decide;
+    const uint64_t kind = random_below(&chance->random, 6);
+    if (kind < 2 || !chance->racers) {
+        chance->slow = 0;
+        draw_priorities(chance);
+    } else {
+        chance->slow = kind == 2 ? chance->racers : 1U << any_thread(chance, chance->racers);
+        chance->switch_odds = 1U << random_below(&chance->random, kind == 2 ? 5 : 3);
+    }
     return &chance->strategy;
 }

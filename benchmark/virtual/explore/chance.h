@@ -1,6 +1,8 @@
-/* Random schedules. Most follow PCT (Burckhardt et al., ASPLOS 2010): the thread of highest
- * priority runs, and at a few random moments drops to the lowest. The others switch threads at a
- * fixed rate, which is what makes two threads undo each other's work for ever, if they can. */
+/* Random schedules, of three kinds:
+ * - PCT (Burckhardt et al., ASPLOS 2010): the thread of highest priority runs, and at a few random
+ *   moments drops to the lowest.
+ * - One slow thread, between whose accesses the others make whole calls. This is what fools a scan.
+ * - All threads slow, so that they undo each other's work for ever if they can. */
 #ifndef VIRTUAL_EXPLORE_CHANCE_H
 #define VIRTUAL_EXPLORE_CHANCE_H
 
@@ -10,11 +12,13 @@
 
 enum { MAX_DROPS = 6 };
 
-/* Starts out as {.random = {seed}}, and serves one scenario. */
+/* Starts out as {.random = {seed}, .racers = ...}, and serves one scenario. */
 struct chance {
     struct strategy strategy;
     struct random random;
-    uint32_t switch_odds; /* 0 for PCT */
+    uint32_t racers;      /* a bit a thread */
+    uint32_t slow;        /* a bit a thread; none under PCT */
+    uint32_t switch_odds; /* of a slow thread at each access */
     uint32_t decisions;   /* so far in this run */
     uint32_t drops[MAX_DROPS], drop_count;
     int64_t priorities[MAX_THREADS], lowest;

@@ -209,12 +209,11 @@ void execution_prepare(struct execution *execution, const struct scenario *scena
     execution->history.spec = subject->claim ? subject->claim->spec : subject->type->spec;
     plan = (struct plan){execution, scenario_options(scenario), .salt = random_mix(plan.salt + 1)};
     plan.options.allocator = (struct loclin_allocator){allocate_block, release_block, NULL};
+    plan.racers = scenario_racers(scenario);
     uint64_t inserts = 0;
     for (const struct step *step = scenario->steps; step < scenario->steps + scenario->count;
-         step++) {
+         step++)
         inserts += step->action == ACTION_INSERT || step->action == ACTION_STARVE;
-        plan.racers |= (uint32_t)(step->part == PART_RACE) << step->thread;
-    }
     if (scenario->policy == POLICY_ARENA)
         plan.arena_bytes = loclin_arena_bytes(subject->type, &plan.options, inserts);
     heap_forget_contention();

@@ -16,6 +16,7 @@ struct generator {
     uint32_t threads;
     const char *roles[MAX_THREADS];
     bool observes, churns, starves;
+    bool relays; /* two threads insert and remove in turn, while a third looks for an element */
     uint32_t elements; /* in the container, while the steps are sequential */
 };
 
@@ -90,6 +91,12 @@ static void choose_settings(struct generator *generator, const struct loclin_typ
 static void choose_roles(struct generator *generator)
 {
     const char *const roles[] = {producer, mixed, mixed, consumer};
+    if (generator->relays) {
+        generator->threads = 3;
+        generator->roles[0] = generator->roles[1] = mixed;
+        generator->roles[2] = consumer;
+        return;
+    }
     generator->threads = pick_digit(generator, "2223333334");
     for (uint32_t thread = 0; thread < generator->threads; thread++)
         generator->roles[thread] = roles[(thread == 1) + below(generator, thread < 2 ? 3 : 4)];
@@ -120,7 +127,7 @@ static void fill_before(struct generator *generator)
         const uint32_t thread = below(generator, threads);
         add_run(generator, PART_BEFORE, thread, pick_digit(generator, "11235"));
     }
-    const uint32_t kept = pick_digit(generator, "00011122233459");
+    const uint32_t kept = pick_digit(generator, generator->relays ? "01112" : "00011122233459");
     while (generator->elements > kept)
         add(generator, PART_BEFORE, 1 + below(generator, threads - 1), ACTION_REMOVE);
     for (const uint32_t thread = any_producer(generator); generator->elements < kept;)
@@ -136,6 +143,27 @@ static void fill_race(struct generator *generator)
                 pick_digit(generator, thread == longest ? "23344568" : "111223"));
 }
 
+/* Threads that alternate keep the container nearly empty, and its few elements on the move. */
+static void fill_long_race(struct generator *generator)
+{
+    const bool alternates = generator->relays || one_in(generator, 3);
+    for (uint32_t thread = 0; thread < generator->threads; thread++) {
+        if (generator->roles[thread] == consumer || !alternates) {
+            add_run(generator, PART_RACE, thread,
+                    2 + below(generator, generator->roles[thread] == consumer ? 5 : 14));
+            continue;
+        }
+        for (uint32_t step = below(generator, 2), end = 6 + below(generator, 10); step < end;
+             step++) {
+            if (generator->churns && one_in(generator, 4))
+                add(generator, PART_RACE, thread, ACTION_DETACH);
+            if (one_in(generator, generator->churns || generator->observes ? 4 : 16))
+                add_run(generator, PART_RACE, thread, 1);
+            add(generator, PART_RACE, thread, step % 2 ? ACTION_REMOVE : ACTION_INSERT);
+        }
+    }
+}
+
 /* More calls show what a race has bent. Sometimes elements are left for loclin_destroy. */
 static void fill_after(struct generator *generator)
 {
@@ -145,18 +173,23 @@ static void fill_after(struct generator *generator)
         add(generator, PART_AFTER, below(generator, generator->threads), ACTION_EMPTY);
 }
 
-void scenario_generate(struct scenario *scenario, const struct loclin_type *type, bool observe,
+void scenario_generate(struct scenario *scenario, const struct loclin_type *type, uint32_t features,
                        uint64_t seed)
 {
     struct generator generator = {.scenario = scenario, .random = {seed}};
-    generator.observes = one_in(&generator, 4) && observe && loclin_type_has_observers(type);
+    generator.observes =
+        one_in(&generator, 4) && (features & GENERATE_OBSERVERS) && loclin_type_has_observers(type);
     generator.churns = one_in(&generator, type->traits & LOCLIN_JOINS ? 2 : 5);
     /* A failed first insert may take over a backend, which no history shows. */
     generator.starves = !generator.observes && type->spec != LOCLIN_DEQUE;
+    generator.relays = (features & GENERATE_LONG) && one_in(&generator, 3);
     scenario_init(scenario);
     choose_settings(&generator, type);
     choose_roles(&generator);
     fill_before(&generator);
-    fill_race(&generator);
+    if (features & GENERATE_LONG)
+        fill_long_race(&generator);
+    else
+        fill_race(&generator);
     fill_after(&generator);
 }

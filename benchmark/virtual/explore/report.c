@@ -15,15 +15,16 @@ static void print_heading(const struct subject *subject, enum verdict verdict)
 void report_pass(const struct execution *execution, const struct tally *tally)
 {
     print_heading(&execution->subject, VERDICT_HOLDS);
-    printf("\n  scenarios: %" PRIu64 ", schedules: %" PRIu64 ", histories: %" PRIu64
-           "; complete to preemptions",
-           tally->complete[0], tally->schedules, execution->judged);
+    printf("\n  %" PRIu64 " schedules, %" PRIu64 " histories; %" PRIu64 " long scenarios, %" PRIu64
+           " small",
+           tally->schedules, execution->judged, tally->sampled, tally->complete[0]);
     uint32_t bound = 0;
     while (bound < MAX_PREEMPTIONS && tally->complete[bound + 1] == tally->complete[0])
         bound++;
-    printf(" %u: all", bound);
+    if (tally->complete[0])
+        printf(": all complete to bound %u", bound);
     while (++bound <= MAX_PREEMPTIONS && tally->complete[bound])
-        printf(", %u: %" PRIu64, bound, tally->complete[bound]);
+        printf(", %" PRIu64 " to %u", tally->complete[bound], bound);
     putchar('\n');
 }
 

@@ -103,7 +103,8 @@ static uint32_t next_after(uint32_t thread, uint32_t threads)
 static uint32_t choose_thread(enum occasion occasion, uint32_t last)
 {
     const uint32_t threads = runnable();
-    const uint32_t standard = occasion == OCCASION_PREEMPT ? last : next_after(last, threads);
+    const bool goes_on = occasion == OCCASION_PREEMPT || occasion == OCCASION_CALL;
+    const uint32_t standard = goes_on ? last : next_after(last, threads);
     return threads & (threads - 1) ? decide(occasion, standard, threads) : standard;
 }
 
@@ -152,7 +153,7 @@ void runner_call(uint32_t thread, const char *name, bool may_wait)
     runner.solo_steps = 0;
     count_event();
     if (runner.strategy && !first)
-        reschedule(OCCASION_PREEMPT);
+        reschedule(OCCASION_CALL);
 }
 
 /* A preemption can be put off past any access that commutes with all others. One before a call's

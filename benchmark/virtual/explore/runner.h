@@ -10,6 +10,7 @@
 
 enum occasion {
     OCCASION_PREEMPT, /* the running thread could go on */
+    OCCASION_CALL,    /* it could, and is between two calls */
     OCCASION_YIELD,   /* it could, but is waiting for another */
     OCCASION_VACANCY, /* none is running, so any may start without a preemption */
     OCCASION_CHOICE,  /* the structure draws a number */

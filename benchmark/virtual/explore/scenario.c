@@ -143,6 +143,15 @@ struct loclin_options scenario_options(const struct scenario *scenario)
     return options;
 }
 
+uint32_t scenario_racers(const struct scenario *scenario)
+{
+    uint32_t racers = 0;
+    for (uint32_t i = 0; i < scenario->count; i++)
+        if (scenario->steps[i].part == PART_RACE)
+            racers |= 1U << scenario->steps[i].thread;
+    return racers;
+}
+
 bool scenario_observes(const struct scenario *scenario)
 {
     for (uint32_t i = 0; i < scenario->count; i++)

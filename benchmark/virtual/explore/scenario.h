@@ -13,7 +13,7 @@
 
 #include <stdio.h>
 
-enum { MAX_THREADS = 8, MAX_STEPS = 200 };
+enum { MAX_THREADS = 8, MAX_STEPS = 256 };
 
 /* A thread without a handle attaches before any other step. */
 enum action {
@@ -69,10 +69,18 @@ void scenario_print(const struct scenario *scenario, FILE *out);
 /* All but the allocator. There is room for no more handles than the scenario has threads. */
 struct loclin_options scenario_options(const struct scenario *scenario);
 
+/* A bit for each thread that has steps in the race. */
+uint32_t scenario_racers(const struct scenario *scenario);
+
 bool scenario_observes(const struct scenario *scenario);
 
+enum generate {
+    GENERATE_OBSERVERS = 1 << 0, /* where the structure has them */
+    GENERATE_LONG = 1 << 1,      /* a race with too many schedules to try them all */
+};
+
 /* A random scenario that suits `type`, and depends on nothing but the arguments. */
-void scenario_generate(struct scenario *scenario, const struct loclin_type *type, bool observe,
+void scenario_generate(struct scenario *scenario, const struct loclin_type *type, uint32_t features,
                        uint64_t seed);
 
 #endif

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { SHRINK_SCHEDULES = 1000 };
+
 /* Follows a schedule, and then the standard course. */
 struct follower {
     struct strategy strategy;
@@ -112,16 +114,18 @@ enum verdict search_scenario(struct execution *execution, const struct scenario 
                              const struct effort *effort, struct tally *tally)
 {
     execution_prepare(execution, scenario);
-    enum verdict verdict = search_systematically(execution, effort, tally);
-    struct chance chance = {.random = {effort->seed}};
+    enum verdict verdict =
+        effort->systematic ? search_systematically(execution, effort, tally) : VERDICT_HOLDS;
+    tally->sampled += !effort->systematic;
+    struct chance chance = {.random = {effort->seed}, .racers = scenario_racers(scenario)};
     for (uint64_t i = 0; i < effort->random && !verdict; i++, tally->schedules++)
         verdict = execution_run(execution, chance_next(&chance));
     return verdict;
 }
 
-void search_shrink(struct execution *execution, struct scenario *scenario,
-                   const struct effort *effort)
+void search_shrink(struct execution *execution, struct scenario *scenario, struct effort effort)
 {
+    effort.random += SHRINK_SCHEDULES; /* after the same ones as before */
     struct tally tally = {0};
     /* Two neighbours may have to go together, like an insert and its remove. */
     for (uint32_t before = UINT32_MAX; scenario->count < before;) {
@@ -134,12 +138,12 @@ void search_shrink(struct execution *execution, struct scenario *scenario,
                 memmove(&smaller.steps[end - length], &smaller.steps[end],
                         (smaller.count - end) * sizeof *smaller.steps);
                 smaller.count -= length;
-                if (search_scenario(execution, &smaller, effort, &tally) == VERDICT_VIOLATED)
+                if (search_scenario(execution, &smaller, &effort, &tally) == VERDICT_VIOLATED)
                     *scenario = smaller;
             }
         }
     }
-    search_scenario(execution, scenario, effort, &tally);
+    search_scenario(execution, scenario, &effort, &tally);
 }
 
 bool search_replay(struct execution *execution, const struct schedule *schedule, bool traced,
