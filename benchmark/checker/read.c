@@ -57,7 +57,7 @@ struct reader {
     bool detecting; /* the format was not given */
     bool has_header;
     bool uses[LOCLIN_DEQUE]; /* method names, by their specification */
-    bool has_minus_one;
+    bool has_minus_one, has_empty;
     /* The first line with each, or 0. Whether they are errors depends on the rest of the file. */
     size_t instant_line, negative_line, huge_line;
 };
@@ -133,7 +133,7 @@ static bool read_value(struct reader *reader, const char *text, struct operation
     bool scal = reader->file->format == FORMAT_SCAL;
     bool may_be_empty = operation->method == METHOD_REMOVE || operation->method == METHOD_PEEK;
     if (*text == 'e' && strcmp(text, "empty") == 0) {
-        operation->empty = true;
+        operation->empty = reader->has_empty = true;
     } else if (*text == '-' && !scal && operation->method < METHOD_SIZE) {
         uint64_t magnitude = 0;
         if (!read_number(text + 1, "value", &magnitude, reader->problem) ||
@@ -285,7 +285,8 @@ static bool settle_format(struct reader *reader)
     if (file->history.count == 0)
         return fail_at(reader, reader->line ? reader->line : 1,
                        "no operations; a row is 'thread start end method value'");
-    if (reader->detecting && file->format == FORMAT_LOCLIN && reader->has_minus_one)
+    if (reader->detecting && file->format == FORMAT_LOCLIN && reader->has_minus_one &&
+        !reader->has_empty)
         file->format = FORMAT_FPTLIN;
     if (file->format == FORMAT_LOCLIN && reader->instant_line)
         return fail_at(reader, reader->instant_line,
@@ -293,8 +294,8 @@ static bool settle_format(struct reader *reader)
                        "give -format fptlin if this is a history of fptlin's");
     if (file->format == FORMAT_LOCLIN && reader->negative_line)
         return fail_at(reader, reader->negative_line,
-                       "the value is negative; give -format fptlin if this is a history of "
-                       "fptlin's");
+                       "the value is negative; write 'empty' for -1, or give -format fptlin if "
+                       "this is a history of fptlin's");
     if (file->history.signed_values && reader->huge_line)
         return fail_at(reader, reader->huge_line, "the value is too large beside negative ones");
     file->history.threadless = layouts[file->format].thread == ABSENT;

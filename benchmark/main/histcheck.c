@@ -7,8 +7,10 @@
 #include "support/output.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { PREVIEW_OPERATIONS = 40 };
 
@@ -142,7 +144,7 @@ static void read_flags(struct session *session, const char *path)
     const char *svg = flags_text("svg", NULL);
     session->report = svg && strcmp(svg, "-") == 0 ? stderr : stdout;
     struct problem problem;
-    if (svg && strcmp(path, "-") != 0 && output_same_file(svg, path))
+    if (svg && output_same_file(svg, strcmp(path, "-") == 0 ? "/dev/stdin" : path))
         flags_reject("svg", "'%s' is the history itself; choose another file", svg);
     if (svg && !output_open(&session->svg, svg, &problem))
         flags_reject("svg", "%s", problem.text);
@@ -171,11 +173,27 @@ static void load(struct session *session, const char *path)
     fputc('\n', session->report);
 }
 
+/* A long history goes through many large arrays, and faulting each in afresh takes as long as the
+ * check itself. So have malloc reuse one heap, in huge pages. Nothing here needs to succeed. */
+static void tune_heap(void)
+{
+#ifdef __GLIBC__
+    const size_t bytes = (size_t)2 << 30, huge_page = (size_t)2 << 20;
+    if (!mallopt(M_MMAP_MAX, 0) || !mallopt(M_TRIM_THRESHOLD, -1))
+        return;
+    char *heap = aligned_alloc(huge_page, bytes);
+    if (heap)
+        madvise(heap, bytes, MADV_HUGEPAGE);
+    free(heap);
+#endif
+}
+
 int main(int argc, char **argv)
 {
     static struct session session;
     const char *path = flags_parse(&histcheck, argc, argv)->operands[0];
     read_flags(&session, path);
+    tune_heap();
     load(&session, path);
 
     /* A bound is on all producers' values together, unless the user asks for the local one. */

@@ -11,7 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { REPETITIONS = 3 };
+enum { REPETITIONS = 2 };
 
 static const struct benchmark {
     const char *name;

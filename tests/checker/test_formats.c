@@ -1,0 +1,181 @@
+/* What histcheck reads, and what it refuses. */
+#include "checker/read.h"
+#include "support/command.h"
+#include "support/text.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+/* The file as history_write gives it back. */
+static void assert_reads_as(const char *path, enum format format, const char *expected)
+{
+    struct history_file file = {.format = FORMAT_DETECT, .spec_given = format == FORMAT_SCAL};
+    struct problem problem;
+    if (!history_read(&file, path, &problem))
+        fail_msg("%s", problem.text);
+    char written[512];
+    FILE *out = fmemopen(written, sizeof written, "w");
+    history_write(&file.history, out);
+    fclose(out);
+    history_free(&file.history);
+    assert_int_equal(file.format, format);
+    assert_string_equal(written, expected);
+}
+
+static void each_format_still_opens_whole(void **state)
+{
+    (void)state;
+    assert_reads_as("tests/checker/formats/loclin.hist", FORMAT_LOCLIN,
+                    "# queue\n1 0 10 enq 7\n2 5 20 peek 7\n1 10 15 local_size 1\n2 20 22 deq 7\n"
+                    "3 23 24 size 0\n2 25 30 deq empty\n");
+    assert_reads_as("tests/checker/formats/fastlin.log", FORMAT_FASTLIN,
+                    "# stack\n0 1 2 push 0\n0 3 4 push -5\n0 4 6 peek -5\n0 5 7 pop -5\n"
+                    "0 8 9 pop 0\n0 10 11 pop empty\n");
+    assert_reads_as("tests/checker/formats/fptlin.log", FORMAT_FPTLIN,
+                    "# queue\n0 1 2 enq 1\n1 3 4 enq 2\n0 4 6 peek 1\n1 5 7 deq 1\n0 8 9 deq 2\n"
+                    "1 10 11 deq empty\n");
+    assert_reads_as("tests/checker/formats/scal.log", FORMAT_SCAL,
+                    "# queue\n0 100 111 enq 1\n0 110 121 enq 2\n0 130 141 deq 2\n0 141 142 deq 1\n"
+                    "0 150 161 deq empty\n");
+    assert_status(
+        command_run("cd tests/checker/formats && histcheck loclin.hist && histcheck "
+                    "fastlin.log && histcheck fptlin.log && histcheck -spec queue scal.log"),
+        0);
+}
+
+#define PLAIN "# queue\n1 0 10 enq 7\n2 5 20 deq empty\n"
+
+static void spelling_changes_nothing(void **state)
+{
+    (void)state;
+    static const char *const spellings[] = {
+        "\xEF\xBB\xBF" PLAIN,
+        "# queue\r\n1 0 10 enq 7\r\n2 5 20 deq empty\r\n",
+        "# queue\r1 0 10 enq 7\r2 5 20 deq empty",
+        "#QUEUE\n1\t0\t10\tENQ\t7\n2\t5\t20\tDeq\tEMPTY\n",
+        "\"# queue\",,,,\nthread,start,end,method,value\n1,0,10,\"enq\",7\n,,,,\n2, 5, 20, deq, "
+        "empty\n",
+        "\n# a run\n  1 0 10 enq 7 # first\n\n2;5;20;deq;empty\n# queue\n",
+        "1\u00A00 10 enqueue 007\u00A0\n2 5 20 dequeue empty\n",
+    };
+    for (size_t i = 0; i < COUNT_OF(spellings); i++)
+        assert_reads_as(scratch_write("in.hist", spellings[i]), FORMAT_LOCLIN, PLAIN);
+}
+
+static void utf16_and_utf32_need_no_flag(void **state)
+{
+    (void)state;
+    for (size_t width = 2; width <= 4; width += 2) {
+        for (size_t low = 0; low < width; low += width - 1) {
+            unsigned char bytes[4 * sizeof PLAIN] = {0};
+            bytes[low] = 0xFF;
+            bytes[low ^ 1] = 0xFE;
+            for (size_t i = 0; PLAIN[i]; i++)
+                bytes[width * (i + 1) + low] = (unsigned char)PLAIN[i];
+            size_t size = width * sizeof PLAIN;
+            assert_reads_as(scratch_write_bytes("in.hist", bytes, size), FORMAT_LOCLIN, PLAIN);
+            if (width == 2)
+                assert_reads_as(scratch_write_bytes("in.hist", bytes + 2, size - 2), FORMAT_LOCLIN,
+                                PLAIN);
+        }
+    }
+}
+
+static void row_order_changes_no_verdict(void **state)
+{
+    (void)state;
+    const char *verdicts = "| histcheck - | grep -v '^ '; done";
+    const char *each = "for file in tests/checker/histories/*.hist; do";
+    const char *forwards = command_run("%s cat $file %s", each, verdicts)->out;
+    assert_contains(forwards, "local: violated");
+    assert_string_equal(command_run("%s tac $file %s", each, verdicts)->out, forwards);
+}
+
+static void bad_input_names_file_line_and_cause(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *text, *says;
+    } cases[] = {
+        {"", ":1: no operations"},
+        {"# queue\n\n", ":2: no operations"},
+        {PLAIN "1 20 30 enq\n", ":4: expected 'thread start end method value', but found 4"},
+        {PLAIN "1 20 30 enq 8 9\n", ":4: expected 'thread start end method value', but found 6"},
+        {"queue\n" PLAIN, ":1: expected"},
+        {PLAIN "1 20 30 enk 8\n", ":4: unknown method 'enk'; did you mean 'enq'?"},
+        {PLAIN "1 2e1 30 enq 8\n", ":4: the start '2e1' is not a whole number"},
+        {PLAIN "1 -20 30 enq 8\n", ":4: the start '-20' is not a whole number"},
+        {PLAIN "one 20 30 enq 8\n", ":4: the thread 'one'"},
+        {PLAIN "1 20 18446744073709551616 enq 8\n", ":4: the end '18446744073709551616' does not"},
+        {PLAIN "1 30 20 enq 8\n", ":4: the end, 20, lies before the start, 30"},
+        {PLAIN "1 20 20 ENQ 8\n", ":4: the end equals the start"},
+        {PLAIN "1 20 20 deq -1\n", ":4: the end equals the start"},
+        {PLAIN "1 20 30 enq -8\n", ":4: the value is negative"},
+        {PLAIN "1 20 30 enq empty\n", ":4: 'empty' means empty"},
+        {PLAIN "1 9 30 enq 8\n", ":4: enq 8 overlaps enq 7 (line 2)"},
+        {PLAIN "3 20 30 enq 7\n", ":4: enq 7 inserts the same value as enq 7 (line 2)"},
+        {PLAIN "# stack\n", ":4: this header says stack, but an earlier one says queue"},
+        {"# set\ninsert 1 2 3\n", ":1: cannot check a set"},
+        {"1 0 1 ins 1\n", ":1: no header names the specification"},
+        {"enq 1 5 4\n", ":1: the end, 4, lies before the start, 5"},
+        {"+ 1 5 0 6\n", ":1: no header names the specification"},
+        {"# queue\n+ 0 5 0 6\n", ":2: '0' means empty"},
+        {"# queue\n+ 1 5 0 4\n", ":2: the end, 4, lies before"},
+        {"# queue\n+ 1 5 0 18446744073709551615\n", ":2: the end is too large"},
+        {"\xFF\xFE#", ": invalid UTF-16LE"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const struct outcome *run =
+            command_run("histcheck %s", scratch_write("bad.hist", cases[i].text));
+        assert_status(run, 2);
+        char expected[128];
+        snprintf(expected, sizeof expected, "bad.hist%s", cases[i].says);
+        assert_contains(run->err, expected);
+        assert_string_equal(run->out, "");
+    }
+}
+
+static void what_is_no_history_is_refused_unread(void **state)
+{
+    (void)state;
+    assert_int_equal(truncate(scratch_write("huge.hist", PLAIN), HISTORY_MAX_BYTES + 1), 0);
+    scratch_write_bytes("packed.gz", "\x1F\x8B\x08\0\x01\x02\x03\x04\x05", 9);
+    static const char *const cases[][2] = {
+        {"huge.hist", "larger than the limit of 1024 MiB"},
+        {"packed.gz", "binary data"},
+        {"missing", "No such file"},
+        {".", "Is a directory"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const struct outcome *run = command_run("histcheck $SCRATCH/%s", cases[i][0]);
+        assert_status(run, 2);
+        assert_contains(run->err, cases[i][1]);
+    }
+}
+
+static void text_is_trimmed_and_escaped(void **state)
+{
+    (void)state;
+    char padded[] = "\u00A0 \ta\u00A0\u00E0\u202F\u200B ";
+    assert_string_equal(text_trim(padded), "a\u00A0\u00E0");
+    char written[128];
+    FILE *out = fmemopen(written, sizeof written, "w");
+    text_write_xml(out, "<a b=\"'\">&\u00B5\x01\xC0\xAF\xE2\x82");
+    fclose(out);
+    assert_string_equal(written,
+                        "&lt;a b=&quot;&#39;&quot;&gt;&amp;\u00B5\uFFFD\uFFFD\uFFFD\uFFFD\uFFFD");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_format_still_opens_whole),
+        cmocka_unit_test(spelling_changes_nothing),
+        cmocka_unit_test(utf16_and_utf32_need_no_flag),
+        cmocka_unit_test(row_order_changes_no_verdict),
+        cmocka_unit_test(bad_input_names_file_line_and_cause),
+        cmocka_unit_test(what_is_no_history_is_refused_unread),
+        cmocka_unit_test(text_is_trimmed_and_escaped),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
