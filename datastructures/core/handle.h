@@ -20,11 +20,11 @@ struct memory {
 
 /* A handle's place in an LLD. */
 struct seat {
-    void *own;           /* the backend that it inserts into; NULL before its first insert */
-    void *run;           /* the backend that its last scan took from */
-    uint32_t run_left;   /* removes that may go there before it must move on */
-    uint32_t next_start; /* the slot after `run` */
-    uint32_t backoff;    /* pauses after its next collision */
+    void *own;         /* the backend that it inserts into; NULL before its first insert */
+    void *run;         /* the backend that its last scan took from */
+    uint32_t run_left; /* removes that may go there before it must move on */
+    uint32_t start;    /* the slot at which that scan started */
+    uint32_t backoff;  /* pauses after its next collision */
     struct segment_node *node;
 };
 

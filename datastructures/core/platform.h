@@ -16,6 +16,7 @@
 
 /* Keeps a slow path out of line, so that its caller needs no stack frame. */
 #define SLOW_PATH __attribute__((noinline))
+#define FAST_PATH inline __attribute__((always_inline))
 
 /* Two words that change together. ThreadSanitizer emulates the CAS with a lock, so once the pair
  * is shared, write it by wide_cas only, and acquire through `low`. */

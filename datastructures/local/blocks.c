@@ -46,11 +46,12 @@ void *loclin_blocks_create(const struct loclin_type *type, const struct loclin_o
     return loclin_lld_create_with_runs(type, options, me, at_most_block_slots(options, RUN_LENGTH));
 }
 
-void loclin_blocks_back_off(struct loclin_context *me)
+struct loclin_result loclin_blocks_back_off(void *self, struct loclin_context *me, uint64_t value)
 {
     struct seat *seat = &handle_of(me)->seat;
     for (uint32_t i = 0; i < seat->backoff; i++)
         loclin_pause();
     seat->backoff = seat->backoff < MOST_PAUSES / 2 ? 2 * seat->backoff + 2 : MOST_PAUSES;
     seat->run_left = 0;
+    return value ? (struct loclin_result){.value = value} : loclin_lld_remove(self, me);
 }

@@ -18,16 +18,36 @@ size_t loclin_blocks_handle_bytes(const struct loclin_options *options);
 void *loclin_blocks_create(const struct loclin_type *type, const struct loclin_options *options,
                            struct loclin_context *me);
 
-void loclin_blocks_back_off(struct loclin_context *me);
+/* One try at a backend's usual case. Without a value, the general path starts afresh. */
+struct attempt {
+    uint64_t value;
+    bool collided; /* another thread was at the same line at the same time */
+};
 
-/* A consumer that keeps colliding with others waits longer each time, and tries another backend. */
-static inline void note_collision(struct loclin_context *me, bool collided)
+/* Waits, longer for each collision in a row, and ends the run. Then returns `value`, or for 0
+ * finishes the remove. */
+struct loclin_result loclin_blocks_back_off(void *self, struct loclin_context *me, uint64_t value);
+
+/* loclin_lld_remove with the backend's usual case inlined. Every call in it is a tail call. */
+static FAST_PATH struct loclin_result
+blocks_remove(void *self, struct loclin_context *me,
+              struct attempt try_remove(void *backend, struct loclin_context *me, bool own))
 {
     struct seat *seat = &handle_of(me)->seat;
-    if (unlikely(collided))
-        loclin_blocks_back_off(me);
-    else if (unlikely(seat->backoff))
-        seat->backoff--;
+    struct attempt attempt = {0};
+    if (seat->own) {
+        attempt = try_remove(seat->own, me, true);
+    } else if (likely(seat->run_left)) {
+        seat->run_left--;
+        attempt = try_remove(seat->run, me, false);
+        if (unlikely(attempt.collided))
+            return loclin_blocks_back_off(self, me, attempt.value);
+        if (unlikely(seat->backoff))
+            seat->backoff--;
+    }
+    if (unlikely(!attempt.value))
+        return loclin_lld_remove(self, me);
+    return (struct loclin_result){.value = attempt.value};
 }
 
 /* A handle keeps separate hazards for its own backend, so that looking there first does not

@@ -113,20 +113,19 @@ static struct loclin_result dequeue(void *self, struct loclin_context *me)
 }
 
 /* The usual case of `dequeue`, without a loop or a call. */
-static inline uint64_t try_dequeue(void *self, struct loclin_context *me, bool own)
+static FAST_PATH struct attempt try_dequeue(void *self, struct loclin_context *me, bool own)
 {
     struct queue *queue = self;
     struct block *block = atomic_load(&queue->head);
     if (unlikely(!hazard_covers(me, first_hazard(own) + HEAD_HAZARD, block)))
-        return 0;
+        return (struct attempt){0};
     const uint64_t slot = atomic_load(&block->taken);
     const uint64_t value = value_at(block, slot);
     if (unlikely(!value))
-        return 0;
-    const bool claimed = claim(block, slot);
-    if (!own)
-        note_collision(me, !claimed);
-    return likely(claimed) ? value : 0;
+        return (struct attempt){0};
+    if (unlikely(!claim(block, slot)))
+        return (struct attempt){.collided = true};
+    return (struct attempt){.value = value};
 }
 
 static struct loclin_result peek(void *self, struct loclin_context *me)
@@ -188,7 +187,7 @@ static const struct loclin_type backend = {
 
 static struct loclin_result remove_any(void *self, struct loclin_context *me)
 {
-    return lld_remove_inline(self, me, try_dequeue);
+    return blocks_remove(self, me, try_dequeue);
 }
 
 const struct loclin_type loclin_ll_queue = {

@@ -127,27 +127,25 @@ static inline uint64_t pop_own(struct block *block, uint64_t top)
 }
 
 /* The usual cases of `pop`, without a loop or a call. */
-static inline uint64_t try_pop(void *self, struct loclin_context *me, bool own)
+static FAST_PATH struct attempt try_pop(void *self, struct loclin_context *me, bool own)
 {
     struct stack *stack = self;
     struct block *block = atomic_load(&stack->open);
     if (!own && unlikely(!hazard_covers(me, first_hazard(own) + OPEN_HAZARD, block)))
-        return 0;
+        return (struct attempt){0};
     uint64_t top = own ? atomic_load(&block->top) : read_top(block);
     if (own && likely(height_of(top)))
-        return pop_own(block, top);
+        return (struct attempt){.value = pop_own(block, top)};
     if (!height_of(top)) {
         block = atomic_load(&stack->sealed);
         if (!block || !hazard_covers(me, first_hazard(own) + SEALED_HAZARD, block))
-            return 0;
+            return (struct attempt){0};
         top = read_top(block);
         if (!height_of(top))
-            return 0;
+            return (struct attempt){0};
     }
     const uint64_t value = take_under(block, top);
-    /* A push or another pop was at this block while we were. */
-    note_collision(me, !value || !same_push(atomic_load(&block->top), top));
-    return value;
+    return (struct attempt){value, !value || !same_push(atomic_load(&block->top), top)};
 }
 
 /* `capacity` is that of the block before, or 0. */
@@ -235,7 +233,7 @@ static const struct loclin_type backend = {
 
 static struct loclin_result remove_any(void *self, struct loclin_context *me)
 {
-    return lld_remove_inline(self, me, try_pop);
+    return blocks_remove(self, me, try_pop);
 }
 
 const struct loclin_type loclin_ll_stack = {

@@ -47,9 +47,9 @@ struct range {
  * needs no memory: states never decrease, so their sum stays the same only if each does, and of
  * the nodes at most one is exchanged under a version, which changes the sum of their addresses. */
 struct pass {
-    uint64_t value; /* if found, in `backend` at `slot` */
+    uint64_t value; /* if found, in `backend` */
     void *backend;
-    uint32_t slot;
+    uint32_t start;
     bool valid;
     uint64_t states, nodes;
 };
@@ -57,9 +57,9 @@ struct pass {
 static inline struct pass visit_all(struct segment *segment, struct loclin_context *me,
                                     struct range range, remove_function *visit)
 {
-    struct pass pass = {.slot = range.start};
-    for (uint32_t left = range.length; left; left--) {
-        struct segment_node *node = atomic_load(&segment->slots[pass.slot]);
+    struct pass pass = {.start = range.start};
+    for (uint32_t slot = range.start, left = range.length; left; left--) {
+        struct segment_node *node = atomic_load(&segment->slots[slot]);
         if (!node)
             return pass;
         /* In this order: a node that was dead and then empty stays empty until it is revived. */
@@ -70,12 +70,12 @@ static inline struct pass visit_all(struct segment *segment, struct loclin_conte
             pass.backend = node->backend;
             return pass;
         }
-        if (!alive && loclin_segment_clean_up(segment, pass.slot, range.version))
+        if (!alive && loclin_segment_clean_up(segment, slot, range.version))
             return pass;
         pass.states += result.state;
         pass.nodes += (uintptr_t)node;
-        if (++pass.slot == range.length)
-            pass.slot = 0;
+        if (++slot == range.length)
+            slot = 0;
     }
     pass.valid = atomic_load(&segment->version) == range.version;
     return pass;
@@ -88,7 +88,7 @@ static inline struct range choose_range(struct lld *lld, struct loclin_context *
     range.version = atomic_load(&lld->segment.version);
     range.length = atomic_load(&lld->segment.length);
     if (seat->run)
-        range.start = seat->next_start < range.length ? seat->next_start : 0;
+        range.start = seat->start + 1 < range.length ? seat->start + 1 : 0;
     else
         range.start = random_below(me, range.length);
     return range;
@@ -125,7 +125,9 @@ static SLOW_PATH struct loclin_result remove_elsewhere(struct lld *lld, struct l
     if (pass.value && lld->run_length) {
         seat->run = pass.backend;
         seat->run_left = lld->run_length - 1;
-        seat->next_start = pass.slot + 1;
+        /* Where the scan started, not where it ended: consumers that went on from the same
+         * backend to the same next one would gather into a convoy. */
+        seat->start = pass.start;
     }
     return (struct loclin_result){.value = pass.value};
 }

@@ -10,7 +10,8 @@
 #include "core/handle.h"
 
 /* With a `run_length` of 0 every scan starts at random, as in the paper. Otherwise a consumer
- * takes up to that many elements in a row from one backend, and then goes on to the next. */
+ * takes up to that many elements in a row from one backend, and starts each scan one slot
+ * further on than the last. */
 void *loclin_lld_create_with_runs(const struct loclin_type *type,
                                   const struct loclin_options *options, struct loclin_context *me,
                                   uint32_t run_length);
@@ -23,23 +24,6 @@ insert_function loclin_lld_insert;
 remove_function loclin_lld_remove, loclin_lld_peek;
 uint64_t loclin_lld_size(void *self, struct loclin_context *me);
 uint64_t loclin_lld_local_size(void *self, struct loclin_context *me);
-
-/* loclin_lld_remove with the backend's usual case inlined. `attempt` returns a value, or 0 if it
- * meets anything else, in which case the general path starts afresh. */
-static inline struct loclin_result
-lld_remove_inline(void *self, struct loclin_context *me,
-                  uint64_t attempt(void *backend, struct loclin_context *me, bool own))
-{
-    struct seat *seat = &handle_of(me)->seat;
-    uint64_t value = 0;
-    if (seat->own) {
-        value = attempt(seat->own, me, true);
-    } else if (seat->run_left) {
-        seat->run_left--;
-        value = attempt(seat->run, me, false);
-    }
-    return likely(value) ? (struct loclin_result){.value = value} : loclin_lld_remove(self, me);
-}
 
 /* The part of a descriptor that every LLD has; `create` and `remove` may be specialised. */
 #define LLD_OVER(base)                                                                 \

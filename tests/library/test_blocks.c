@@ -29,7 +29,7 @@ static void insert_copies(struct loclin_handle *handle, uint64_t value, uint64_t
         assert_int_equal(loclin_insert(handle, value), 0);
 }
 
-static void a_quiet_producer_waits_one_run_for_each_busy_one(void **state)
+static void a_quiet_producer_waits_one_run_for_each_producer(void **state)
 {
     for (uint64_t count = 1; count <= 3; count++) {
         struct loclin *container = loclin_create(*state, NULL);
@@ -43,7 +43,7 @@ static void a_quiet_producer_waits_one_run_for_each_busy_one(void **state)
             uint64_t waited = 0;
             while (must_remove(consumer) != QUIET)
                 waited++;
-            assert_in_range(waited, 0, count * RUN_LENGTH);
+            assert_in_range(waited, 0, (count + 1) * RUN_LENGTH);
         }
         loclin_destroy(container);
     }
@@ -113,7 +113,7 @@ static void draining_to_the_last_value_buries_no_blocks(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        FOR_BOTH(a_quiet_producer_waits_one_run_for_each_busy_one),
+        FOR_BOTH(a_quiet_producer_waits_one_run_for_each_producer),
         FOR_BOTH(a_handle_serves_itself_before_others),
         FOR_BOTH(an_element_costs_at_most_10_bytes),
         FOR_BOTH(an_idle_producer_costs_at_most_4_kib),
