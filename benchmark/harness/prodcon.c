@@ -50,14 +50,15 @@ STEP void consume(struct stepper *me)
     }
 }
 
-STEP void play_role(struct stepper *me)
-{
-    if (me->worker->index < me->worker->repetition->settings->producers)
-        produce(me);
-    else
-        consume(me);
-}
+DEFINE_STEPS(run_producer, produce)
+DEFINE_STEPS(run_consumer, consume)
 
-DEFINE_WORKLOAD_RUN(run, play_role)
+static void run(struct worker *worker)
+{
+    if (worker->index < worker->repetition->settings->producers)
+        run_producer(worker);
+    else
+        run_consumer(worker);
+}
 
 const struct workload prodcon_workload = {.name = "prodcon", .has_roles = true, .run = run};

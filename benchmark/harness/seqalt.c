@@ -11,6 +11,6 @@ STEP void alternate(struct stepper *me)
                 return;
 }
 
-DEFINE_WORKLOAD_RUN(run, alternate)
+DEFINE_STEPS(run, alternate)
 
 const struct workload seqalt_workload = {.name = "seqalt", .run = run};

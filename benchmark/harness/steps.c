@@ -43,6 +43,13 @@ bool watched_remove(struct worker *worker, uint64_t *value)
     return found;
 }
 
+void worker_found_nothing(const struct worker *worker)
+{
+    const struct platform *platform = worker->repetition->platform;
+    if (platform->after_empty)
+        platform->after_empty(worker);
+}
+
 void worker_fail(struct worker *worker, int error)
 {
     worker->error = error;

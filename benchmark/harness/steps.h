@@ -1,5 +1,5 @@
 /* What workloads are written with. A workload's loop takes a `struct stepper`, whose mode is a
- * constant in each of the copies that DEFINE_WORKLOAD_RUN compiles. So the copy without delay is
+ * constant in each of the copies that DEFINE_STEPS compiles. So the copy without delay is
  * the library's call, a checksum and one private store. */
 #ifndef HARNESS_STEPS_H
 #define HARNESS_STEPS_H
@@ -19,21 +19,28 @@ struct stepper {
     struct tally tally;
 };
 
-#define DEFINE_WORKLOAD_RUN(name, loop)                                                 \
-    STEP void name##_in(struct worker *worker, enum step_mode mode)                     \
-    {                                                                                   \
-        struct stepper me = {.mode = mode, .worker = worker, .handle = worker->handle}; \
-        loop(&me);                                                                      \
-        worker->tally = me.tally;                                                       \
-    }                                                                                   \
-    static void name(struct worker *worker)                                             \
-    {                                                                                   \
-        if (worker->recording || worker->latencies)                                     \
-            name##_in(worker, STEP_WATCHED);                                            \
-        else if (worker->repetition->settings->delay_ns)                                \
-            name##_in(worker, STEP_DELAYED);                                            \
-        else                                                                            \
-            name##_in(worker, STEP_LEAN);                                               \
+/* A function for each mode, so that they do not compete for registers. */
+#define DEFINE_STEP_LOOP(name, loop, step_mode)                                                \
+    static __attribute__((noinline, aligned(64))) void name(struct worker *worker)             \
+    {                                                                                          \
+        struct stepper me = {.mode = (step_mode), .worker = worker, .handle = worker->handle}; \
+        loop(&me);                                                                             \
+        worker->tally = me.tally;                                                              \
+    }
+
+/* Defines `static void name(struct worker *)`, which runs `loop` in the mode that the run needs. */
+#define DEFINE_STEPS(name, loop)                         \
+    DEFINE_STEP_LOOP(name##_lean, loop, STEP_LEAN)       \
+    DEFINE_STEP_LOOP(name##_delayed, loop, STEP_DELAYED) \
+    DEFINE_STEP_LOOP(name##_watched, loop, STEP_WATCHED) \
+    static void name(struct worker *worker)              \
+    {                                                    \
+        if (worker->recording || worker->latencies)      \
+            name##_watched(worker);                      \
+        else if (worker->repetition->settings->delay_ns) \
+            name##_delayed(worker);                      \
+        else                                             \
+            name##_lean(worker);                         \
     }
 
 /* A producer inserts `operations` values that count up from this one. */
@@ -46,15 +53,15 @@ static inline uint64_t first_value(const struct worker *worker)
  * plain sum lets 2 + 3 stand in for 1 + 4. */
 static inline uint64_t checksum_of(uint64_t value)
 {
-    __uint128_t product = (__uint128_t)value * (value ^ 0x9e3779b97f4a7c15);
-    return (uint64_t)product ^ (uint64_t)(product >> 64);
+    return value * (value ^ 0x5bd1e995);
 }
 
 /* The library's calls, recorded or timed. */
 int watched_insert(struct worker *worker, uint64_t value);
 bool watched_remove(struct worker *worker, uint64_t *value);
 
-/* Marks the repetition as failed. */
+/* Being cold, these keep their paths out of the loops. The second abandons the repetition. */
+__attribute__((cold)) void worker_found_nothing(const struct worker *worker);
 __attribute__((cold)) void worker_fail(struct worker *worker, int error);
 
 STEP bool is_abandoned(const struct repetition *repetition)
@@ -102,9 +109,7 @@ STEP bool step_remove(struct stepper *me)
     }
     me->tally.empty_removes++;
     step_delay(me);
-    const struct platform *platform = me->worker->repetition->platform;
-    if (platform->after_empty)
-        platform->after_empty(me->worker);
+    worker_found_nothing(me->worker);
     return false;
 }
 

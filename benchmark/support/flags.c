@@ -230,6 +230,8 @@ static void read_flagfile(const char *path)
     struct problem problem;
     if (!config_read(&file_settings, path, &problem))
         flags_reject("flagfile", "%s", problem.text);
+    if (file_settings.count == 0)
+        warning("-flagfile: '%s' sets no flags", path);
     for (size_t i = 0; i < file_settings.count; i++)
         read_file_entry(&file_settings.entries[i]);
 }
