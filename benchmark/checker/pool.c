@@ -122,11 +122,12 @@ static void explain_missed(struct coverage *coverage, uint32_t empty, uint32_t g
             coverage->spans[count++] = span;
     }
     if (coverage->k == 1) {
-        explain(why, "%s found nothing, although a value was present all through it",
+        explain(why, "%s found nothing, although at every moment of it some value was present",
                 cite(trace, empty).text);
         evidence_add_cover(why, trace, coverage->spans, count, start, end);
     } else {
-        explain(why, "%s found nothing, although %" PRIu32 " values were present all through it",
+        explain(why,
+                "%s found nothing, although at every moment of it %" PRIu32 " values were present",
                 cite(trace, empty).text, coverage->k);
         for (uint32_t i = 0; i < count; i++)
             evidence_add_value(why, trace, coverage->spans[i].value);

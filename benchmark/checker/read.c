@@ -46,7 +46,7 @@ static const struct word {
 };
 
 struct row {
-    char *fields[MAX_FIELDS];
+    const char *fields[MAX_FIELDS];
     int count; /* may exceed MAX_FIELDS */
 };
 
@@ -88,7 +88,7 @@ static char *scan_field(char *at)
 /* Cuts the line into fields as far as its comment, and returns that comment or NULL. */
 static char *split(char *at, struct row *row)
 {
-    *row = (struct row){0};
+    *row = (struct row){.fields = {"", "", "", "", ""}};
     while (*at && *at != '#') {
         size_t length = separator_length(at);
         if (length) {
@@ -248,11 +248,23 @@ static bool read_row(struct reader *reader, const struct row *row)
     return true;
 }
 
+/* In the first column, one of these would turn its row into a comment. */
+static bool is_spreadsheet_error(const char *field)
+{
+    static const char *const errors[] = {"n/a", "ref!", "value!", "div/0!", "name?", "num!"};
+    for (size_t i = 0; i < COUNT_OF(errors); i++)
+        if (strcmp(field, errors[i]) == 0)
+            return true;
+    return false;
+}
+
 /* A header is a comment that has a line to itself and only names a specification. */
 static bool read_comment(struct reader *reader, char *comment)
 {
     struct row row;
     split(comment, &row);
+    if (row.fields[0] == comment && is_spreadsheet_error(comment))
+        return problem_set(reader->problem, "the row starts with a spreadsheet's error value");
     if (row.count != 1)
         return true;
     const char *name = row.fields[0];

@@ -114,6 +114,7 @@ static void bad_input_names_file_line_and_cause(void **state)
         {PLAIN "1 20 30 enq empty\n", ":4: 'empty' means empty"},
         {PLAIN "1 9 30 enq 8\n", ":4: enq 8 overlaps enq 7 (line 2)"},
         {PLAIN "3 20 30 enq 7\n", ":4: enq 7 inserts the same value as enq 7 (line 2)"},
+        {PLAIN "#N/A,20,30,enq,8\n", ":4: the row starts with a spreadsheet"},
         {PLAIN "# stack\n", ":4: this header says stack, but an earlier one says queue"},
         {"# set\ninsert 1 2 3\n", ":1: cannot check a set"},
         {"1 0 1 ins 1\n", ":1: no header names the specification"},

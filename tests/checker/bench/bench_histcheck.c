@@ -19,15 +19,10 @@ static const struct benchmark {
 } benchmarks[] = {
     {"queue", {.spec = LOCLIN_QUEUE, .threads = 8}},
     {"stack", {.spec = LOCLIN_STACK, .threads = 8}},
-    {"pool", {.spec = LOCLIN_POOL, .threads = 8}},
     {"queue-80", {.spec = LOCLIN_QUEUE, .threads = 80}},
-    {"stack-80", {.spec = LOCLIN_STACK, .threads = 80}},
-    {"stack-deep", {.spec = LOCLIN_STACK, .threads = 8, .deep = true}},
+    {"deep-stack-80", {.spec = LOCLIN_STACK, .threads = 80, .deep = true}},
     {"local-queue", {.spec = LOCLIN_QUEUE, .threads = 8, .distributed = true}},
     {"local-stack", {.spec = LOCLIN_STACK, .threads = 8, .distributed = true}},
-    {"local-stack-deep-80",
-     {.spec = LOCLIN_STACK, .threads = 80, .deep = true, .distributed = true}},
-    {"local-deque", {.spec = LOCLIN_DEQUE, .threads = 8, .distributed = true}},
 };
 
 struct cost {
