@@ -1,9 +1,9 @@
 #include "results/plan.h"
 
 #include "harness/experiment.h"
+#include "harness/machine.h"
 #include "harness/memory.h"
 #include "results/hash.h"
-#include "results/modelled.h"
 #include "support/array.h"
 #include "support/config.h"
 #include "support/parse.h"
@@ -14,6 +14,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define VIRTUAL_SUFFIX ".virtual.so"
 
 /* Rough costs for the estimate, which the progress line corrects as runs finish. */
 #define PROCESS_S 0.02
@@ -37,7 +39,8 @@ struct block {
     struct plan *plan;
     const char *path, *directory;
     struct host host;
-    struct modelled_machine machine;
+    struct machine machine;
+    char *virtual_plugins; /* what simulate gets for -plugin */
     struct dimension *dimensions;
     size_t dimension_count;
     struct problem problem;
@@ -93,20 +96,35 @@ static char *take_file(struct block *block, const struct config_entry *entry, co
     return path;
 }
 
-/* All the plug-ins are loaded for every point, so their list is one value. */
-static char *take_plugins(struct block *block, const struct config_entry *entry)
+/* Appends the build of a plug-in that has this suffix to a list with commas. */
+static void take_plugin(struct block *block, const struct config_entry *entry, char **list,
+                        const char *name, const char *suffix)
 {
-    struct values *names = &block->dimensions[block->dimension_count - 1].values;
-    char *list = copy_text("");
+    const char *own =
+        strstr(name, VIRTUAL_SUFFIX) ? strstr(name, VIRTUAL_SUFFIX) : strrchr(name, '.');
+    char *build =
+        suffix && own ? format_text("%.*s%s", (int)(own - name), name, suffix) : copy_text(name);
+    char *path = take_file(block, entry, build), *shorter = *list;
+    *list = shorter ? format_text("%s,%s", shorter, path) : copy_text(path);
+    free(shorter);
+    free(path);
+    free(build);
+}
+
+/* All the plug-ins are loaded for every point, so their list is one value. Only simulate can load
+ * the build that it runs, so a modelled plan reads the descriptors of the ordinary one. */
+static void take_plugins(struct block *block, const struct config_entry *entry,
+                         struct values *names)
+{
+    bool modelled = block->host.machine != NULL;
+    char *list = NULL;
     for (size_t i = 0; i < names->count; i++) {
-        char *path = take_file(block, entry, names->items[i]);
-        char *longer = format_text("%s%s%s", list, i ? "," : "", path);
-        free(path);
-        free(list);
-        list = longer;
+        take_plugin(block, entry, &list, names->items[i], modelled ? ".so" : NULL);
+        if (modelled)
+            take_plugin(block, entry, &block->virtual_plugins, names->items[i], VIRTUAL_SUFFIX);
     }
     values_free(names);
-    return list;
+    values_add(names, list);
 }
 
 static enum value_kind kind_of(const char *key)
@@ -123,10 +141,12 @@ static void add_dimension(struct block *block, const struct config_entry *entry)
     APPEND(block->dimensions, block->dimension_count, (struct dimension){.entry = entry});
     struct values *values = &block->dimensions[block->dimension_count - 1].values;
     if (strcmp(entry->key, "machine") == 0) {
-        values_add(values, take_file(block, entry, entry->value));
-        if (!modelled_machine_read(&block->machine, values->items[0], &block->problem))
+        bool built_in = same_name(entry->value, MACHINE_PAPER);
+        values_add(values,
+                   built_in ? copy_text(MACHINE_PAPER) : take_file(block, entry, entry->value));
+        if (!machine_read(&block->machine, values->items[0], &block->problem))
             reject(entry, block->problem.text);
-        block->host = block->machine.host;
+        block->host = machine_host(&block->machine);
         return;
     }
     bool is_switch = is_one_of(entry->key, " barrier latency check ");
@@ -134,7 +154,7 @@ static void add_dimension(struct block *block, const struct config_entry *entry)
                        kind_of(entry->key), block->host.cpus, MOST_RUNS, &block->problem))
         reject(entry, block->problem.text);
     if (strcmp(entry->key, "plugin") == 0)
-        values_add(values, take_plugins(block, entry));
+        take_plugins(block, entry, values);
     if (values->count > 1 &&
         is_one_of(entry->key, " repetitions warmup seed prealloc_size stall_timeout check "))
         reject(entry, "no column would tell its values apart; give one value");
@@ -204,12 +224,16 @@ static void add_point(struct block *block, const struct settings *settings,
         add_argument(plan, point, "workload", key->workload);
     for (size_t i = 0; i < block->dimension_count; i++) {
         const struct dimension *dimension = &block->dimensions[i];
-        if (!is_one_of(dimension->entry->key, " workload repetitions seed "))
-            add_argument(plan, point, dimension->entry->key, current(dimension));
+        const char *name = dimension->entry->key;
+        if (modelled && strcmp(name, "plugin") == 0)
+            add_argument(plan, point, name, block->virtual_plugins);
+        else if (!is_one_of(name, " workload repetitions seed "))
+            add_argument(plan, point, name, current(dimension));
     }
-    plan->fingerprint = hash_text(plan->fingerprint, key->workload);
-    plan->fingerprint =
-        random_mix(random_mix(plan->fingerprint + point->seed) + point->repetitions);
+    const uint64_t numbers[] = {key->threads, key->cpus, point->seed, point->repetitions};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        plan->fingerprint = random_mix(plan->fingerprint + numbers[i]);
+    plan->fingerprint = hash_text(hash_text(plan->fingerprint, key->workload), key->params);
     plan->run_count += point->repetitions;
 }
 
@@ -250,10 +274,8 @@ static void add_combination(struct block *block, struct flag_value *flags)
 
     struct params params;
     struct point_key key = settings_key(&settings, settings.types[0], &params);
-    char all_params[sizeof params.text + sizeof block->machine.param];
-    snprintf(all_params, sizeof all_params, "%s%s%s", params.text, *block->machine.param ? " " : "",
-             block->machine.param);
-    key.params = all_params;
+    if (point_is_modelled(&key) && !machine_admits(&block->machine, &settings, &block->problem))
+        die(STATUS_BAD_INPUT, "%s: %s", block->path, block->problem.text);
     /* A structure that ignores a swept setting comes up once for each of its values. */
     if (!results_find(&block->plan->keys, &key))
         add_point(block, &settings, &key);
@@ -297,6 +319,7 @@ static void add_block(struct block *block, const struct config *config, size_t s
     for (size_t i = 0; i < block->dimension_count; i++)
         values_free(&block->dimensions[i].values);
     free(block->dimensions);
+    free(block->virtual_plugins);
 }
 
 /* Modelled runs come last, because they run side by side. Within each kind, round r holds

@@ -18,16 +18,16 @@ static int compare_counts(uint64_t a, uint64_t b)
 
 int point_key_compare(const struct point_key *a, const struct point_key *b)
 {
-    int order = strcmp(a->workload, b->workload);
-    order = order ? order : strcmp(a->ds, b->ds);
-    order = order ? order : compare_counts(a->threads, b->threads);
+    int order = compare_counts(a->threads, b->threads);
     order = order ? order : compare_counts(a->producers, b->producers);
     order = order ? order : compare_counts(a->consumers, b->consumers);
     order = order ? order : compare_counts(a->cpus, b->cpus);
     order = order ? order : compare_counts(a->operations, b->operations);
     order = order ? order : compare_counts(a->delay_ns, b->delay_ns);
+    order = order ? order : strcmp(a->ds, b->ds);
+    order = order ? order : strcmp(a->workload, b->workload);
     order = order ? order : strcmp(a->memory, b->memory);
-    order = order ? order : strverscmp(a->params, b->params);
+    order = order ? order : strcmp(a->params, b->params);
     return order ? order : strcmp(a->source, b->source);
 }
 

@@ -27,7 +27,7 @@ extern const char *const key_column_names[KEY_COLUMNS];
 
 bool point_is_modelled(const struct point_key *key);
 
-/* A total order: texts alphabetically, numbers by value, column by column. */
+/* A total order for searching; 0 if all columns agree. */
 int point_key_compare(const struct point_key *a, const struct point_key *b);
 
 /* A copy that owns its texts, for point_key_free. */

@@ -68,6 +68,10 @@ double student_t95(double freedom)
 {
     if (!(freedom >= 1))
         return NAN;
+    /* The points of a summary mostly share their number of repetitions. */
+    static _Thread_local double last_freedom, last_t;
+    if (freedom == last_freedom)
+        return last_t;
     double low = 1.9, high = 12.8; /* the answers for infinite and for one degree lie between */
     while (high - low > 1e-9) {
         double middle = (low + high) / 2;
@@ -76,7 +80,8 @@ double student_t95(double freedom)
         else
             high = middle;
     }
-    return low;
+    last_freedom = freedom;
+    return last_t = low;
 }
 
 /* Welch-Satterthwaite, for the sum of two errors that were estimated from these many values. */

@@ -293,7 +293,11 @@ size_t sweep_collect(struct sweep *sweep)
 {
     struct collection collection = {.sweep = sweep};
     scan(sweep);
-    record_read(&collection.record, sweep->folder, ORIGIN);
+    for (size_t i = 0; i < sweep->origin.count; i++) {
+        const struct record_entry *entry = &sweep->origin.entries[i];
+        if (strcmp(entry->name, "config directory") != 0) /* nothing to publish */
+            record_add(&collection.record, entry->name, "%s", entry->value);
+    }
     for (size_t i = 0; i < sweep->plan.run_count; i++)
         if (*sweep->ran_on[i].text)
             add_machine(&collection, sweep->ran_on[i].text);

@@ -1,5 +1,6 @@
 RENAMED_PLUGIN := $(BUILD)/tests/results/plugins/renamed.so
-results_NEEDS = $(addprefix $(BIN)/,analyze prodcon seqalt) $(RENAMED_PLUGIN)
+results_NEEDS = $(addprefix $(BIN)/,analyze prodcon seqalt simulate) $(RENAMED_PLUGIN) \
+	$(RENAMED_PLUGIN:.so=.virtual.so)
 test-programs: $(RENAMED_PLUGIN)
 
 $(RENAMED_PLUGIN): tests/results/plugins/renamed.c $(BUILD)/settings

@@ -210,6 +210,23 @@ static void samples_of_unlike_machines_stay_apart(void **state)
     assert_int_equal(occurrences(scratch_read("both/record.txt"), "\nkernel: "), 2);
 }
 
+static void a_machine_makes_a_section_modelled(void **state)
+{
+    (void)state;
+    succeeded(command_run("cp \"$LOCLIN_BUILD\"/tests/results/plugins/renamed*.so $SCRATCH && "
+                          "ln -s \"$LOCLIN_BIN/simulate\" $SCRATCH/bin"));
+    scratch_write("my.conf", "plugin = renamed.so\nds = mine\noperations = 50\nrepetitions = 2\n"
+                             "[measured]\nthreads = 2\n"
+                             "[modelled]\nmachine = paper\nthreads = 2, cpus\n");
+    succeeded(command_run(SWEEP));
+    assert_string_equal(
+        output_of("tail -n +2 \"$SCRATCH/my sweep/summary.csv\" | cut -d, -f3,11,12 | xargs"),
+        "2,measured,2 2,modelled,2 80,modelled,2\n");
+    assert_contains(scratch_read("my sweep/summary.csv"), ",transfers_per_op,");
+    assert_contains(scratch_read("my sweep/prodcon-stacks-modelled.svg"), "MODELLED");
+    assert_lacks(scratch_read("my sweep/prodcon-stacks.svg"), "MODELLED");
+}
+
 static void installed_scripts_sweep_a_plugin_from_any_directory(void **state)
 {
     (void)state;
@@ -240,6 +257,7 @@ int main(void)
         cmocka_unit_test_setup(a_folder_serves_one_sweep, start_afresh),
         cmocka_unit_test_setup(every_config_is_checked_before_the_first_runs, start_afresh),
         cmocka_unit_test_setup(samples_of_unlike_machines_stay_apart, start_afresh),
+        cmocka_unit_test_setup(a_machine_makes_a_section_modelled, start_afresh),
         cmocka_unit_test_setup(installed_scripts_sweep_a_plugin_from_any_directory, start_afresh),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
