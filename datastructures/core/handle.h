@@ -24,7 +24,7 @@ struct seat {
     void *run;         /* the backend that its last scan took from */
     uint32_t run_left; /* removes that may go there before it must move on */
     uint32_t start;    /* the slot at which that scan started */
-    uint32_t backoff;  /* pauses after its next collision */
+    uint32_t backoff;  /* how long it waits after its next collision */
     struct segment_node *node;
 };
 

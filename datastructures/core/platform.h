@@ -53,6 +53,15 @@ void loclin_yield(void);
 /* Monotonic across threads. */
 uint64_t loclin_clock_ns(void);
 
+/* Spins, and returns the time at which it began. */
+static inline uint64_t wait_longer_than(uint64_t delay_ns)
+{
+    const uint64_t start = loclin_clock_ns();
+    while (loclin_clock_ns() <= start + delay_ns)
+        loclin_pause();
+    return start;
+}
+
 /* Uniform below `bound`, from a SplitMix64 step (Steele, Lea and Flood 2014) cut to one round. */
 static inline uint32_t random_step(uint64_t *state, uint32_t bound)
 {

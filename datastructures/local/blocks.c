@@ -5,7 +5,9 @@
 enum {
     FIRST_SLOTS = 23, /* a block of 256 bytes */
     RUN_LENGTH = 256,
-    MOST_PAUSES = 128,
+    /* By the clock, since a pause takes 3 ns on one processor and 40 on the next. */
+    BACKOFF_UNIT_NS = 40,
+    MOST_BACKOFF = 128,
 };
 
 static uint32_t at_most_block_slots(const struct loclin_options *options, uint32_t count)
@@ -49,9 +51,9 @@ void *loclin_blocks_create(const struct loclin_type *type, const struct loclin_o
 struct loclin_result loclin_blocks_back_off(void *self, struct loclin_context *me, uint64_t value)
 {
     struct seat *seat = &handle_of(me)->seat;
-    for (uint32_t i = 0; i < seat->backoff; i++)
-        loclin_pause();
-    seat->backoff = seat->backoff < MOST_PAUSES / 2 ? 2 * seat->backoff + 2 : MOST_PAUSES;
+    if (seat->backoff)
+        wait_longer_than((uint64_t)seat->backoff * BACKOFF_UNIT_NS);
     seat->run_left = 0;
+    seat->backoff = seat->backoff < MOST_BACKOFF / 2 ? 2 * seat->backoff + 2 : MOST_BACKOFF;
     return value ? (struct loclin_result){.value = value} : loclin_lld_remove(self, me);
 }

@@ -86,10 +86,7 @@ static const struct loclin_type pool_type = {.create = pool_create, .destroy = p
  * coarse. */
 static uint64_t new_stamp(const struct stack *stack)
 {
-    const uint64_t start = loclin_clock_ns();
-    while (loclin_clock_ns() <= start + stack->delay_ns)
-        loclin_pause();
-    return start;
+    return wait_longer_than(stack->delay_ns);
 }
 
 static int push(void *self, struct loclin_context *me, uint64_t value)
