@@ -61,7 +61,8 @@ void loclin_retire(struct loclin_context *me, void *block)
         return;
     header_push(&memory->retired, header_of(block));
     memory->retired_bytes += footprint(header_bytes(header_of(block)));
-    if (memory->retired_bytes >= handle->container->options.cache_bytes)
+    /* At half, so that a scan's yield fits the pile and a handle that also inserts reuses it. */
+    if (2 * memory->retired_bytes >= handle->container->options.cache_bytes)
         loclin_hazard_scan(handle);
 }
 

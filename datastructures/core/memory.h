@@ -44,6 +44,14 @@ static inline void *memory_alloc(struct loclin_context *me, size_t bytes)
     return loclin_alloc_slow(me, bytes);
 }
 
+/* Starts fetching the arena's next bytes, which no thread has touched lately. */
+static inline void memory_prefetch(struct loclin_context *me, size_t bytes)
+{
+    const struct memory *memory = &handle_of(me)->memory;
+    for (size_t offset = 0; !memory->reclaims && offset < bytes; offset += CACHE_LINE)
+        __builtin_prefetch((const void *)(memory->arena_next + offset), 1);
+}
+
 static inline void memory_free(struct loclin_context *me, void *block)
 {
     if (handle_of(me)->memory.reclaims)

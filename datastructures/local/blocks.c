@@ -27,6 +27,7 @@ void *loclin_blocks_alloc(struct loclin_context *me, uint32_t *capacity)
     const uint32_t wanted = !*capacity ? FIRST_SLOTS : doubled < MOST_SLOTS ? doubled : MOST_SLOTS;
     *capacity = at_most_block_slots(&handle_of(me)->container->options, wanted);
     void *block = memory_alloc(me, block_bytes(*capacity));
+    memory_prefetch(me, block_bytes(*capacity));
     return block ? memset(block, 0, block_bytes(*capacity)) : NULL;
 }
 

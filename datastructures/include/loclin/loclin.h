@@ -68,7 +68,7 @@ struct loclin_options {
     uint64_t seed;        /* of the structure's random choices */
     uint64_t block_slots; /* most slots in a ring or block, a power of two from 2; by structure */
     uint64_t arena_bytes; /* LOCLIN_ARENA: the region that loclin_attach allocates; 16 MiB */
-    uint64_t cache_bytes; /* LOCLIN_RECLAIM: a handle frees in batches of this size; 32 KiB */
+    uint64_t cache_bytes; /* LOCLIN_RECLAIM: freed memory that a handle may keep; 32 KiB */
     struct loclin_allocator allocator; /* malloc and free */
     uint64_t reserved[8];              /* must be zero */
 };
