@@ -1,11 +1,11 @@
 # Percentiles of insert and remove, side by side. $data has a block for each structure: position,
 # percentile, insert, remove. Also: value_min. The values span decades, so the scale is logarithmic.
 
-left_edge = 86
+left_edge = 92
 panel = (width - left_edge - label_width - 84 - 20) / 2
 set xrange [-0.3:3.3]
 set logscale y
-set yrange [10.0 ** floor(log10(value_min)):10.0 ** (floor(log10(value_max)) + 1)]
+set yrange [0.99 * 10.0 ** floor(log10(value_min)):1.01 * 10.0 ** (floor(log10(value_max)) + 1)]
 set ytics ()
 set for [power = 0:11] ytics add (sprintf('%d %s', 10 ** (power % 3), word('ns µs ms s', power / 3 + 1)) \
     10.0 ** power)

@@ -3,6 +3,7 @@
 #include "support/array.h"
 #include "support/parse.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -237,6 +238,7 @@ static void spread_over(struct space *space, size_t axis)
 
 struct space space_of(const struct point *const *points, size_t count)
 {
+    assert(count > 0);
     struct space space = {0};
     const char *threads = threads_name(points, count);
     add_axis(&space, AXIS_THREADS, threads, strlen(threads));

@@ -3,6 +3,7 @@
 #include "results/axis.h"
 #include "support/array.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -134,6 +135,7 @@ static void fill_grid(struct figure *figure, const struct group *group,
             APPEND(figure->places, figure->place_count,
                    (struct place){.x = axis_x(axis, value), .words = axis_words(axis, value)});
     }
+    assert(figure->series);
     qsort(figure->series, figure->series_count, sizeof *figure->series, compare_series);
 
     figure->cells = allocate(figure->series_count * figure->place_count, sizeof *figure->cells);
