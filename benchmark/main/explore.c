@@ -18,7 +18,7 @@ static const struct flag flags[] = {
     {"ds", "NAME,...", "the structures (default all)", FLAG_LIST},
     {"spec", "queue|stack|pool|deque", "judge by this, not by the structure's promise", FLAG_PLAIN},
     {"condition", "linearizable|local|sequential|quiescent|conserves", "likewise", FLAG_PLAIN},
-    {"scenarios", "N", "small scenarios for each structure (default 200)", FLAG_PLAIN},
+    {"scenarios", "N", "small scenarios for each structure (default 100)", FLAG_PLAIN},
     {"preemptions", "N", "run every schedule with up to this many (default 2)", FLAG_PLAIN},
     {"limit", "N",
      "skip a bound above 1 that is known to need more schedules than this in one scenario (default "
@@ -26,9 +26,9 @@ static const struct flag flags[] = {
      "or none with -preemptions or -scenario)",
      FLAG_PLAIN},
     {"long", "N",
-     "long scenarios, which get ten random schedules each (default 20 for each small one)",
+     "long scenarios, which get ten random schedules each (default 50 for each small one)",
      FLAG_PLAIN},
-    {"random", "N", "random schedules for each scenario (default 100)", FLAG_PLAIN},
+    {"random", "N", "random schedules for each small scenario (default 100)", FLAG_PLAIN},
     {"seed", "N", "of the scenarios and the random schedules (default 1)", FLAG_PLAIN},
     {"scenario", "TEXT", "explore this scenario alone", FLAG_PLAIN},
     {"schedule", "TEXT", "with -scenario: run this schedule alone", FLAG_PLAIN},
@@ -116,9 +116,9 @@ static void read_job(struct job *job)
         .limit = flags_count("limit", 1, UINT64_MAX, in_full ? UINT64_MAX : 2000),
         .random = flags_count("random", 0, UINT64_MAX, 100),
     };
-    job->scenarios = flags_count("scenarios", 0, UINT32_MAX, job->scenario.count ? 1 : 200);
+    job->scenarios = flags_count("scenarios", 0, UINT32_MAX, job->scenario.count ? 1 : 100);
     job->long_scenarios = flags_count("long", !job->scenarios, UINT64_MAX / 2,
-                                      job->scenario.count ? 0 : 20 * job->scenarios);
+                                      job->scenario.count ? 0 : 50 * job->scenarios);
     if (!job->scenarios && !job->long_scenarios)
         flags_reject("scenarios", "0 leaves nothing to explore; give -long too");
     job->seed = flags_count("seed", 0, UINT64_MAX, 1);
@@ -166,6 +166,8 @@ static enum verdict explore(struct job *job, struct execution *execution)
     const uint64_t total = job->scenarios + job->long_scenarios;
     for (uint64_t done = 0; done < total; done++) {
         const bool small = done < job->scenarios;
+        if (done == job->scenarios) /* the same long ones, however many small ones came first */
+            random = (struct random){random_mix(job->seed)};
         if (small || done % 256 == 0)
             progress("%s: scenario %" PRIu64 " of %" PRIu64, subject->type->name, done + 1, total);
         if (!job->scenario.count)

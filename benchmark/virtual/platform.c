@@ -4,6 +4,7 @@
 #include "support/message.h"
 #include "virtual/hooks.h"
 
+#include <errno.h>
 #include <string.h>
 
 /* A lock is the first byte of its mutex. */
@@ -36,21 +37,31 @@ bool loclin_try_lock(struct lock *lock)
     return try_lock(lock, CALLER);
 }
 
-void loclin_lock(struct lock *lock)
+static void acquire(struct lock *lock, const void *site)
 {
-    while (!try_lock(lock, CALLER)) {
+    while (!try_lock(lock, site)) {
         if (!virtual_running())
             die(STATUS_FAILED, "a lock is still taken though no virtual thread is running");
         scheduler_block(lock);
     }
 }
 
-void loclin_unlock(struct lock *lock)
+static void release(struct lock *lock, const void *site)
 {
-    report_atomic(lock, 1, ACCESS_UPDATE, CALLER);
+    report_atomic(lock, 1, ACCESS_UPDATE, site);
     *taken(lock) = false;
     if (virtual_running())
         scheduler_wake(lock);
+}
+
+void loclin_lock(struct lock *lock)
+{
+    acquire(lock, CALLER);
+}
+
+void loclin_unlock(struct lock *lock)
+{
+    release(lock, CALLER);
 }
 
 void loclin_pause(void)
@@ -75,4 +86,33 @@ uint32_t loclin_choose(uint64_t *state, uint32_t bound)
 {
     virtual_self.site = CALLER;
     return scheduler_choose(random_step(state, bound), bound);
+}
+
+/* A plug-in would stop the host with the real ones, so virtual.mk renames its calls to these. */
+int virtual_pthread_mutex_lock(pthread_mutex_t *mutex);
+int virtual_pthread_mutex_trylock(pthread_mutex_t *mutex);
+int virtual_pthread_mutex_unlock(pthread_mutex_t *mutex);
+int virtual_sched_yield(void);
+
+int virtual_pthread_mutex_lock(pthread_mutex_t *mutex)
+{
+    acquire((struct lock *)mutex, CALLER);
+    return 0;
+}
+
+int virtual_pthread_mutex_trylock(pthread_mutex_t *mutex)
+{
+    return try_lock((struct lock *)mutex, CALLER) ? 0 : EBUSY;
+}
+
+int virtual_pthread_mutex_unlock(pthread_mutex_t *mutex)
+{
+    release((struct lock *)mutex, CALLER);
+    return 0;
+}
+
+int virtual_sched_yield(void)
+{
+    loclin_yield();
+    return 0;
 }

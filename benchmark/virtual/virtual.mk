@@ -12,7 +12,9 @@ INSTRUMENT_FLAGS := $(PLAIN_FLAGS) -fsanitize=thread -DLOCLIN_VIRTUAL -U_FORTIFY
 	$(if $(CC_IS_CLANG),-fno-sanitize-thread-func-entry-exit, \
 		--param=tsan-instrument-func-entry-exit=0 -Wno-tsan \
 		-fno-builtin-memset -fno-builtin-memcpy -fno-builtin-memmove)
-REDIRECT = $(OBJCOPY) $(foreach name,memset memcpy memmove,--redefine-sym $(name)=__tsan_$(name))
+REDIRECT = $(OBJCOPY) $(foreach name,memset memcpy memmove,--redefine-sym $(name)=__tsan_$(name)) \
+	$(foreach name,$(addprefix pthread_mutex_,lock trylock unlock) sched_yield, \
+		--redefine-sym $(name)=virtual_$(name))
 
 plain_objects = $(patsubst %,$(VIRTUAL)/plain/%.o,$(basename $(1)))
 instrumented_objects = $(patsubst %,$(VIRTUAL)/instrumented/%.o,$(basename $(1)))

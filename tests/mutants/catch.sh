@@ -6,7 +6,7 @@ set -euo pipefail
 patch=$1 explore=$2
 name=$(basename "$patch" .patch)
 header() { sed -n "s/^$1: //p" "$patch"; }
-read -ra flags <<<"$(header Explore)"
+mapfile -t flags < <(header Explore | xargs -n 1 printf '%s\n')
 expected=$(header Expect)
 
 expect_fault() {
@@ -18,6 +18,6 @@ expect_fault() {
     exit 1
 }
 
-expect_fault "$explore" "${flags[@]}"
+expect_fault "$explore" -whole "${flags[@]}"
 expect_fault sh -c "$(sed -n 's/^replay: //p' <<<"$report")"
-printf '  caught %-28s %s\n' "$name" "$(grep -E -m1 -- "$expected" <<<"$report" | sed 's/^ *//')"
+printf '  caught %-30s %s\n' "$name" "$(grep -E -m1 -- "$expected" <<<"$report" | sed 's/^ *//')"

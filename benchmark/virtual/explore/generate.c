@@ -15,7 +15,8 @@ struct generator {
     struct random random;
     uint32_t threads;
     const char *roles[MAX_THREADS];
-    bool observes, churns, starves;
+    bool churns, starves;
+    const char *observers; /* their letters, or NULL */
     bool relays; /* two threads insert and remove in turn, while a third looks for an element */
     uint32_t elements; /* in the container, while the steps are sequential */
 };
@@ -53,8 +54,8 @@ static enum action draw_action(struct generator *generator, uint32_t thread)
     const char *letters = generator->roles[thread];
     if (generator->churns && one_in(generator, 4))
         letters = "d";
-    else if (generator->observes && one_in(generator, 3))
-        letters = "ppppsl";
+    else if (generator->observers && one_in(generator, 3))
+        letters = generator->observers;
     const enum action action = (enum action)pick(generator, letters);
     return action == ACTION_STARVE && !generator->starves ? ACTION_INSERT : action;
 }
@@ -157,7 +158,7 @@ static void fill_long_race(struct generator *generator)
              step++) {
             if (generator->churns && one_in(generator, 4))
                 add(generator, PART_RACE, thread, ACTION_DETACH);
-            if (one_in(generator, generator->churns || generator->observes ? 4 : 16))
+            if (one_in(generator, generator->churns || generator->observers ? 4 : 16))
                 add_run(generator, PART_RACE, thread, 1);
             add(generator, PART_RACE, thread, step % 2 ? ACTION_REMOVE : ACTION_INSERT);
         }
@@ -177,11 +178,12 @@ void scenario_generate(struct scenario *scenario, const struct loclin_type *type
                        uint64_t seed)
 {
     struct generator generator = {.scenario = scenario, .random = {seed}};
-    generator.observes =
-        one_in(&generator, 4) && (features & GENERATE_OBSERVERS) && loclin_type_has_observers(type);
     generator.churns = one_in(&generator, type->traits & LOCLIN_JOINS ? 2 : 5);
+    /* To judge a local size, the checker must guess who took over whose backend. */
+    if (one_in(&generator, 4) && (features & GENERATE_OBSERVERS) && loclin_type_has_observers(type))
+        generator.observers = generator.churns && (features & GENERATE_LONG) ? "pppps" : "ppppsl";
     /* A failed first insert may take over a backend, which no history shows. */
-    generator.starves = !generator.observes && type->spec != LOCLIN_DEQUE;
+    generator.starves = !generator.observers && type->spec != LOCLIN_DEQUE;
     generator.relays = (features & GENERATE_LONG) && one_in(&generator, 3);
     scenario_init(scenario);
     choose_settings(&generator, type);

@@ -11,7 +11,7 @@
 
 enum {
     ALONE = MAX_THREADS,     /* the virtual thread of the sequential parts */
-    PATIENCE = 2000,         /* accesses after which a call that may wait is taken to be spinning */
+    PATIENCE = 500,          /* accesses after which a call that may wait is taken to be spinning */
     MAX_SOLO_STEPS = 100000, /* of one call, with no other thread in between */
     MAX_EVENTS = 1000000,
     MAX_TRACED_LINES = 2000,

@@ -1,0 +1,15 @@
+explore_NEEDS = $(BIN)/explore $(BIN)/histcheck $(BUILD)/tests/explore/plugins/faulty.virtual.so \
+	$(BUILD)/tests/explore/plugins/faulty.so
+
+# The same plug-in built the ordinary way, which explore must refuse.
+$(BUILD)/tests/explore/plugins/faulty.so: tests/explore/plugins/faulty.c $(BUILD)/settings
+	$(call step,LINK)
+	$(Q)$(CC) $(C_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(PLAIN_FLAGS) -fPIC -shared $< -o $@
+
+SEED ?= 2
+DEEP_FLAGS ?= -scenarios 200 -preemptions 3 -limit 10000 -long 60000
+
+.PHONY: test-deep
+test-deep: $(BIN)/explore ## explore much further, on every CPU; DS='ms lcrq' and SEED=N choose
+	@$(if $(DS),echo '$(DS)' | tr , ' ',$(abspath $<) -list | awk 'NR > 1 && $$1 != "noop" { print $$1 }') | \
+		xargs -n 1 -P "$$(nproc)" $(abspath $<) -seed $(SEED) $(DEEP_FLAGS) -ds

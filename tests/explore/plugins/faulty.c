@@ -1,0 +1,196 @@
+/* An array queue behind a mutex, and copies of it that each have one fault. */
+#include <loclin/type.h>
+
+#include <errno.h>
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <string.h>
+
+enum { CAPACITY = 256 };
+
+struct queue {
+    pthread_mutex_t mutex, other;
+    _Atomic int flags[2];
+    uint64_t head, tail;
+    uint64_t values[CAPACITY];
+};
+
+static void *create(const struct loclin_type *type, const struct loclin_options *options,
+                    struct loclin_context *me)
+{
+    (void)type, (void)options;
+    struct queue *queue = loclin_alloc(me, sizeof *queue);
+    return queue ? memset(queue, 0, offsetof(struct queue, values)) : NULL;
+}
+
+static void destroy(void *self, struct loclin_context *me)
+{
+    loclin_free(me, self);
+}
+
+static int insert(void *self, struct loclin_context *me, uint64_t value)
+{
+    (void)me;
+    struct queue *queue = self;
+    pthread_mutex_lock(&queue->mutex);
+    queue->values[queue->tail++] = value;
+    pthread_mutex_unlock(&queue->mutex);
+    return 0;
+}
+
+static struct loclin_result take(void *self, struct loclin_context *me)
+{
+    (void)me;
+    struct queue *queue = self;
+    pthread_mutex_lock(&queue->mutex);
+    const uint64_t value = queue->head < queue->tail ? queue->values[queue->head++] : 0;
+    pthread_mutex_unlock(&queue->mutex);
+    return (struct loclin_result){.value = value};
+}
+
+/* Correct, if the structure admits that it blocks. It gives no sign that it is waiting. */
+static int insert_spinning(void *self, struct loclin_context *me, uint64_t value)
+{
+    struct queue *queue = self;
+    while (atomic_exchange(&queue->flags[0], 1))
+        continue;
+    insert(self, me, value);
+    atomic_store(&queue->flags[0], 0);
+    return 0;
+}
+
+static int insert_unlocked(void *self, struct loclin_context *me, uint64_t value)
+{
+    (void)me;
+    struct queue *queue = self;
+    /* Only a hook on memcpy sees these, as the compiler cannot know the size. */
+    volatile size_t bytes = sizeof queue->tail;
+    uint64_t tail;
+    memcpy(&tail, &queue->tail, bytes);
+    memcpy(&queue->values[tail++], &value, bytes);
+    memcpy(&queue->tail, &tail, bytes);
+    return 0;
+}
+
+static int insert_blinking(void *self, struct loclin_context *me, uint64_t value)
+{
+    struct queue *queue = self;
+    atomic_store(&queue->flags[0], 1);
+    atomic_store(&queue->flags[0], 0);
+    return insert(self, me, value);
+}
+
+/* Wrong only if it is preempted within a preemption of insert_blinking. */
+static struct loclin_result take_unless_blinked(void *self, struct loclin_context *me)
+{
+    struct queue *queue = self;
+    const int first = atomic_load(&queue->flags[0]), second = atomic_load(&queue->flags[0]);
+    return first && !second ? (struct loclin_result){0} : take(self, me);
+}
+
+static int insert_nesting(void *self, struct loclin_context *me, uint64_t value)
+{
+    struct queue *queue = self;
+    pthread_mutex_lock(&queue->other);
+    insert(self, me, value);
+    pthread_mutex_unlock(&queue->other);
+    return 0;
+}
+
+static struct loclin_result take_nesting(void *self, struct loclin_context *me)
+{
+    struct queue *queue = self;
+    pthread_mutex_lock(&queue->mutex);
+    pthread_mutex_lock(&queue->other);
+    pthread_mutex_unlock(&queue->other);
+    pthread_mutex_unlock(&queue->mutex);
+    return take(self, me);
+}
+
+/* Two of these may each wait for the other. */
+static int insert_politely(void *self, struct loclin_context *me, uint64_t value)
+{
+    struct queue *queue = self;
+    atomic_store(&queue->flags[me->index % 2], 1);
+    while (atomic_load(&queue->flags[1 - me->index % 2]))
+        sched_yield();
+    atomic_store(&queue->flags[me->index % 2], 0);
+    return insert(self, me, value);
+}
+
+static int insert_overrunning(void *self, struct loclin_context *me, uint64_t value)
+{
+    *(volatile uint64_t *)((struct queue *)self + 1) = value;
+    return insert(self, me, value);
+}
+
+static int insert_through_junk(void *self, struct loclin_context *me, uint64_t value)
+{
+    const struct queue *queue = self;
+    *(volatile char *)queue->values[CAPACITY - 1] = 0;
+    return insert(self, me, value);
+}
+
+static int insert_then_fail(void *self, struct loclin_context *me, uint64_t value)
+{
+    insert(self, me, value);
+    void *block = loclin_alloc(me, 1);
+    loclin_free(me, block);
+    return block ? 0 : ENOMEM;
+}
+
+static int insert_unrepeatably(void *self, struct loclin_context *me, uint64_t value)
+{
+    static uint32_t calls;
+    struct queue *queue = self;
+    for (uint32_t loads = calls++ % 7; loads; loads--)
+        (void)atomic_load(&queue->flags[0]);
+    return insert(self, me, value);
+}
+
+static struct loclin_result take_with_memory(void *self, struct loclin_context *me)
+{
+    void *block = loclin_alloc(me, 1);
+    loclin_free(me, block);
+    return block ? take(self, me) : (struct loclin_result){0};
+}
+
+static void destroy_nothing(void *self, struct loclin_context *me)
+{
+    (void)self, (void)me;
+}
+
+static void destroy_twice(void *self, struct loclin_context *me)
+{
+    destroy(self, me);
+    destroy(self, me);
+}
+
+#define QUEUE(id, promised, insert_with, take_with, destroy_with)                 \
+    {                                                                             \
+        .name = (id), .label = (id), .summary = "a test", .progress = (promised), \
+        .create = create, .destroy = (destroy_with), .insert = (insert_with),     \
+        .remove = (take_with)                                                     \
+    }
+
+static const struct loclin_type types[] = {
+    QUEUE("sound", LOCLIN_BLOCKING, insert, take, destroy),
+    QUEUE("spinning", LOCLIN_BLOCKING, insert_spinning, take, destroy),
+    QUEUE("boasting", LOCLIN_LOCK_FREE, insert, take, destroy),
+    QUEUE("boasting_spinner", LOCLIN_LOCK_FREE, insert_spinning, take, destroy),
+    QUEUE("racy", LOCLIN_BLOCKING, insert_unlocked, take, destroy),
+    QUEUE("blinking", LOCLIN_BLOCKING, insert_blinking, take_unless_blinked, destroy),
+    QUEUE("deadlocking", LOCLIN_BLOCKING, insert_nesting, take_nesting, destroy),
+    QUEUE("livelocking", LOCLIN_BLOCKING, insert_politely, take, destroy),
+    QUEUE("overrunning", LOCLIN_BLOCKING, insert_overrunning, take, destroy),
+    QUEUE("crashing", LOCLIN_BLOCKING, insert_through_junk, take, destroy),
+    QUEUE("half_failing", LOCLIN_BLOCKING, insert_then_fail, take, destroy),
+    QUEUE("unrepeatable", LOCLIN_BLOCKING, insert_unrepeatably, take, destroy),
+    QUEUE("hungry", LOCLIN_BLOCKING, insert, take_with_memory, destroy),
+    QUEUE("leaking", LOCLIN_BLOCKING, insert, take, destroy_nothing),
+    QUEUE("freeing_twice", LOCLIN_BLOCKING, insert, take, destroy_twice),
+};
+
+const struct loclin_plugin loclin_plugin = {LOCLIN_PLUGIN_VERSION, sizeof types / sizeof *types,
+                                            types};

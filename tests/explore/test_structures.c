@@ -1,0 +1,65 @@
+/* Every registered structure keeps its promise, and the paper's separations are found unaided. */
+#include "support/command.h"
+#include "support/message.h"
+
+#include <loclin/type.h>
+
+#define EFFORT "-scenarios 30 -limit 1000 -random 30 -long 3000"
+
+static void keeps_its_promise(void **state)
+{
+    const struct loclin_type *type = *state;
+    const struct outcome *run = command_run("explore -ds %s " EFFORT, type->name);
+    assert_status(run, 0);
+    assert_contains(run->out, "3000 long scenarios, 30 small: all complete to bound");
+}
+
+static void separations_are_those_of_the_paper(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *flags;
+        int status;
+        const char *says;
+    } cases[] = {
+        {"-ds lld_ms -spec queue -condition linearizable", 1, "not a linearizable queue"},
+        {"-ds lld_ms -spec pool -condition linearizable", 1, "not a linearizable pool"},
+        {"-ds llpd_ms -spec queue -condition linearizable", 1, "not a linearizable queue"},
+        {"-ds llpd_ms -spec pool -condition linearizable", 0, "holds (linearizable pool)"},
+        {"-ds kfifo -condition local", 1, "not a locally linearizable queue"},
+        {"-ds kstack -condition local", 1, "not a locally linearizable stack"},
+        {"-ds ll_kfifo -condition local", 0, "holds (locally linearizable queue)"},
+        {"-ds ll_kstack -condition local", 0, "holds (locally linearizable stack)"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const struct outcome *run = command_run("explore %s -whole " EFFORT, cases[i].flags);
+        assert_status(run, cases[i].status);
+        assert_contains(run->out, cases[i].says);
+    }
+}
+
+/* One element moves between two announced backends while a third handle scans them. */
+static void only_the_second_pass_makes_empty_linearizable(void **state)
+{
+    (void)state;
+    static const char flags[] = "-spec pool -condition linearizable -preemptions 3 -random 0 "
+                                "-scenario '| 0:ir 1:i 2:a | 0:i 1:r 2:r |'";
+    assert_status(command_run("explore -ds lld_ms %s", flags), 1);
+    assert_status(command_run("explore -ds llpd_ms %s", flags), 0);
+}
+
+int main(void)
+{
+    size_t count = 0;
+    while (loclin_type_at(count))
+        count++;
+    struct CMUnitTest tests[count + 2];
+    for (size_t i = 0; i < count; i++)
+        tests[i] = (struct CMUnitTest){.name = loclin_type_at(i)->name,
+                                       .test_func = keeps_its_promise,
+                                       .initial_state = (void *)loclin_type_at(i)};
+    tests[count] = (struct CMUnitTest)cmocka_unit_test(separations_are_those_of_the_paper);
+    tests[count + 1] =
+        (struct CMUnitTest)cmocka_unit_test(only_the_second_pass_makes_empty_linearizable);
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
