@@ -12,6 +12,9 @@
 /* Enough for a steady state, and few enough that 80 threads take seconds. */
 enum { MODELLED_OPERATIONS = 2000 };
 
+/* Well within the five hours after which the model's clocks overflow. */
+#define MOST_DELAYS_NS 3600e9
+
 /* configs/paper.machine gives the reasons for these values, and a test keeps the two alike. */
 static const struct machine paper = {
     .name = MACHINE_PAPER,
@@ -32,7 +35,7 @@ static const struct machine paper = {
 
 #define KEY(field) .name = #field, .offset = offsetof(struct machine, field)
 #define COUNT(field) KEY(field), .whole = true, .least = 1, .most = MOST_THREADS
-#define COST(field) KEY(field), .least = 0.01, .most = 1e6
+#define COST(field) KEY(field), .least = 0.01, .most = 1e9
 
 static const struct key {
     const char *name;
@@ -181,6 +184,9 @@ bool machine_admits(const struct machine *machine, const struct settings *settin
                            " and time-sharing is not modelled; lower -threads, or describe a "
                            "larger -machine",
                            settings->threads, machine->name, cpus_of(machine));
+    if (settings_delays_ns(settings) > MOST_DELAYS_NS)
+        return problem_set(problem, "the delays add up to over an hour of modelled time; lower "
+ "-operations or -delay");
     return settings->pinning != PIN_NONE ||
            problem_set(problem, "-pin none needs an operating system, which is not modelled; use "
                                 "cores, compact or scatter");

@@ -33,7 +33,7 @@ bool machine_read(struct machine *machine, const char *path, struct problem *pro
 /* For settings_resolve. It points into `machine`. */
 struct host machine_host(const struct machine *machine);
 
-/* Fails unless every thread gets a CPU of its own: the model has no operating system. */
+/* Fails on what the model cannot run, such as more threads than the machine has. */
 bool machine_admits(const struct machine *machine, const struct settings *settings,
                     struct problem *problem);
 

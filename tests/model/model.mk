@@ -1,11 +1,18 @@
-# test_coherence drives the model itself, so it is linked like simulate. The others run programs.
-MODEL_PLUGINS := $(addprefix $(BUILD)/tests/harness/plugins/,faulty.so faulty.virtual.so)
-model_NEEDS = $(addprefix $(BIN)/,simulate histcheck) $(MODEL_PLUGINS)
+# The harness's faulty plug-in serves here too: built for virtual threads, and built without them
+# or any sanitizer, for simulate to refuse.
+MODEL_PLUGINS := $(addprefix $(BUILD)/tests/harness/plugins/faulty.,virtual.so plain.so)
+model_NEEDS = $(addprefix $(BIN)/,simulate seqalt analyze) $(MODEL_PLUGINS)
 test-programs: $(MODEL_PLUGINS)
 
+$(filter %.plain.so,$(MODEL_PLUGINS)): tests/harness/plugins/faulty.c $(BUILD)/settings
+	$(call step,CC)
+	$(Q)$(BUILD_TEST_PLUGIN) $(PLAIN_FLAGS)
+
+# test_coherence drives the model itself, so it is linked like simulate. The others run programs.
 COHERENCE_TEST := $(BUILD)/tests/model/test_coherence
 COHERENCE_LINKS := $(filter-out %/main/simulate.o,$(SIMULATE_OBJECTS)) $(VIRTUAL_RUNTIME) \
 	$(VIRTUAL_LIBRARY)
-model_LINKS = $(if $(filter $(COHERENCE_TEST),$@),$(COHERENCE_LINKS))
+model_LINKS = $(if $(filter $(COHERENCE_TEST),$@),$(COHERENCE_LINKS), \
+	$(call objects,tests/harness/runs.c) $(DEFAULT_LINKS))
 $(COHERENCE_TEST).o: private COMPILE_C += $(PLAIN_FLAGS)
 $(COHERENCE_TEST): private LINK_TEST = $(LINK_VIRTUAL) -lcmocka

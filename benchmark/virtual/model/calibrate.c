@@ -18,7 +18,11 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { MOST_SAMPLES = 1001, SAMPLING_NS = 200000000, STEPS = 1000 };
+enum { MOST_SAMPLES = 501, SAMPLING_NS = 200000000, STEPS = 1000 };
+
+/* Whether the last call of `typical` ran out of time, and whether one with a partner did. Two idle
+ * CPUs need a fraction of it. */
+static bool cut_short, disturbed;
 
 static int ascending(const void *a, const void *b)
 {
@@ -35,6 +39,7 @@ static double typical(double (*sample)(void))
     do
         samples[count++] = sample();
     while (count < MOST_SAMPLES && clock_now_ns() < deadline);
+    cut_short = count < MOST_SAMPLES;
     qsort(samples, count, sizeof *samples, ascending);
     return fmax(0.01, samples[count / 2]);
 }
@@ -145,6 +150,7 @@ static double typical_with_partner(const struct placement *placement, uint32_t i
     if (error)
         die(STATUS_FAILED, "cannot start a thread: %s", strerror(error));
     const double ns = typical(sample);
+    disturbed |= cut_short;
     partner.dismissed = true;
     partner.asked = true;
     pthread_join(thread, NULL);
@@ -267,6 +273,10 @@ void calibrate(FILE *file)
     write_cost(file, "syscall_ns", typical(time_syscall), "measured: futex, with nobody to wake");
     write_cost(file, "wake_ns", typical_with_partner(&placement, 1, sleep_until_alarm, time_wake),
                "measured: from sem_post until the sleeper runs");
+    if (disturbed) {
+        fputs("# The machine was busy, so these values are likely too high.\n", file);
+        warning("other work held up the measurements; calibrate again when the machine is idle");
+    }
 
     sem_destroy(&partner.alarm);
     placement_close(&placement);

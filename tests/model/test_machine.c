@@ -1,0 +1,111 @@
+/* Machine files: reading them, calibrating one, and sweeping over one. */
+#include "harness/machine.h"
+#include "harness/runs.h"
+
+static struct machine read_or_fail(const char *path)
+{
+    struct machine machine;
+    struct problem problem;
+    if (!machine_read(&machine, path, &problem))
+        fail_msg("%s", problem.text);
+    return machine;
+}
+
+static void the_built_in_machine_is_the_shipped_file(void **state)
+{
+    (void)state;
+    const struct machine built_in = read_or_fail(MACHINE_PAPER);
+    const struct machine shipped = read_or_fail("configs/paper.machine");
+    assert_string_equal(built_in.label, shipped.label);
+    assert_int_equal(machine_host(&built_in).cpus, 80);
+}
+
+/* Stored results carry the label, so it must not change either. */
+static void a_stored_file_still_opens_whole(void **state)
+{
+    (void)state;
+    const struct machine machine = read_or_fail("tests/model/sample.machine");
+    assert_string_equal(machine.label, "sample-c5a2e0");
+    assert_int_equal(machine.sockets, 2);
+    assert_int_equal(machine.cores_per_socket, 3);
+    assert_int_equal(machine.threads_per_core, 4);
+    const double read[] = {
+        machine.ghz,    machine.hit_ns,   machine.atomic_ns, machine.transfer_ns,
+        machine.jitter, machine.clock_ns, machine.pause_ns,  machine.remote_transfer_ns,
+        machine.syscall_ns, machine.wake_ns};
+    const double written[] = {2.5, 0.5, 6, 40, 0.25, 20, 15, 120, 300, 4000};
+    assert_memory_equal(read, written, sizeof written);
+}
+
+#define EDITED(script) \
+    "sed '" script "' tests/model/sample.machine >$SCRATCH/m && simulate -machine $SCRATCH/m"
+
+static void an_edited_file_gives_another_result_under_another_key(void **state)
+{
+    (void)state;
+    const struct outcome *before = command_run(EDITED("") " -ds ms " BRIEF);
+    const struct outcome *after = command_run(EDITED("s/= 120/= 240/") " -ds ms " BRIEF);
+    assert_status(before, 0);
+    assert_status(after, 0);
+    assert_string_equal(field_of(before->out, 1, "threads"), "24");
+    assert_lacks(after->out, field_of(before->out, 1, "params"));
+    assert_true(number_of(after->out, 1, "mean_mops") < number_of(before->out, 1, "mean_mops"));
+}
+
+static void a_bad_file_is_refused_with_its_line(void **state)
+{
+    (void)state;
+    static const struct failure failures[] = {
+        {EDITED("s/^sockets/socket/"), "m:3: unknown key 'socket'", "'sockets'"},
+        {EDITED("s/^sockets/colour/"), "m:3: unknown key 'colour'", "-calibrate"},
+        {EDITED("s/^sockets = 2/sockets = 0/"), "m:3: sockets", "1 to 1024"},
+        {EDITED("s/^sockets = 2/sockets = 100/"), "1200 hardware threads", "1024"},
+        {EDITED("s/= 0.5/= 0/"), "m:7: hit_ns", "0.01"},
+        {EDITED("s/= 0.5/= 0,5/"), "m:7: hit_ns", "2.5"},
+        {EDITED("s/= 0.5/= nan/"), "m:7: hit_ns", "not a number"},
+        {EDITED("s/= sample/= my box/"), "m:2: name", "a-z"},
+        {EDITED("/^remote/d"), "'remote_transfer_ns' is missing", "add a line"},
+        {EDITED("/^wake/p"), "wake_ns", "m:16"},
+        {EDITED("d"), "'sockets' is missing", "add a line"},
+    };
+    assert_all_fail(failures, COUNT_OF(failures), STATUS_BAD_INPUT);
+}
+
+static void calibration_describes_the_usable_cpus_and_gives_its_sources(void **state)
+{
+    (void)state;
+    assert_status(command_run("simulate -calibrate $SCRATCH/here"), 0);
+    const struct machine here = read_or_fail(scratch_path("here"));
+    assert_true(machine_host(&here).cpus >= placement_usable_cpus());
+    assert_true(here.hit_ns < here.syscall_ns);
+    assert_status(command_run("grep '_ns =' $SCRATCH/here | grep -v '# measured'"), 1);
+    assert_status(command_run("simulate -machine $SCRATCH/here -workload seqalt " BRIEF), 0);
+}
+
+static void a_sweep_keeps_modelled_points_apart_and_labels_them(void **state)
+{
+    (void)state;
+    scratch_write("mixed.conf", "workload = seqalt\nds = ms\nthreads = 1, 2\noperations = 50\n"
+                                "delay = 0\nrepetitions = 2\n"
+                                "[here]\n[there]\nmachine = paper\n");
+    assert_status(command_run("scripts/sweep.sh $SCRATCH/mixed.conf -out $SCRATCH/out"), 0);
+    const char *summary = scratch_read("out/summary.csv");
+    assert_int_equal(occurrences(summary, ",measured,2,"), 2);
+    assert_int_equal(occurrences(summary, ",modelled,2,"), 2);
+    assert_contains(summary, "transfers_per_op");
+    assert_contains(scratch_read("out/report.html"), "modelled");
+    assert_status(command_run("scripts/sweep.sh -dry_run configs/paper-model.conf"), 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_built_in_machine_is_the_shipped_file),
+        cmocka_unit_test(a_stored_file_still_opens_whole),
+        cmocka_unit_test(an_edited_file_gives_another_result_under_another_key),
+        cmocka_unit_test(a_bad_file_is_refused_with_its_line),
+        cmocka_unit_test(calibration_describes_the_usable_cpus_and_gives_its_sources),
+        cmocka_unit_test(a_sweep_keeps_modelled_points_apart_and_labels_them),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
