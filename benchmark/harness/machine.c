@@ -186,7 +186,7 @@ bool machine_admits(const struct machine *machine, const struct settings *settin
                            settings->threads, machine->name, cpus_of(machine));
     if (settings_delays_ns(settings) > MOST_DELAYS_NS)
         return problem_set(problem, "the delays add up to over an hour of modelled time; lower "
- "-operations or -delay");
+                                    "-operations or -delay");
     return settings->pinning != PIN_NONE ||
            problem_set(problem, "-pin none needs an operating system, which is not modelled; use "
                                 "cores, compact or scatter");

@@ -105,13 +105,21 @@ static void false_sharing_costs_as_much_as_true_sharing(void **state)
     assert_true(shared_ns > (uint64_t)40 * ROUNDS * ATOMIC);
 }
 
-static void readers_fetch_a_line_once_each(void **state)
+static void write_then_repeat(uint32_t id)
+{
+    if (id == 0)
+        scheduler_access(memory, 8, ACCESS_WRITE);
+    repeat(id);
+}
+
+static void readers_fetch_a_line_once_each_if_it_was_written(void **state)
 {
     (void)state;
     stride = 0;
     kind = ACCESS_LOAD;
-    elapsed_ns(PIN_CORES, 160, repeat);
+    elapsed_ns(PIN_CORES, 160, write_then_repeat);
     assert_int_equal(model_counts()->transfers, 159);
+    assert_int_equal(elapsed_ns(PIN_CORES, 160, repeat), ROUNDS * HIT);
 }
 
 static void the_threads_of_a_core_share_its_cache(void **state)
@@ -265,7 +273,7 @@ int main(void)
         cmocka_unit_test(private_lines_scale_linearly),
         cmocka_unit_test(a_shared_counter_saturates_at_one_operation_a_transfer),
         cmocka_unit_test(false_sharing_costs_as_much_as_true_sharing),
-        cmocka_unit_test(readers_fetch_a_line_once_each),
+        cmocka_unit_test(readers_fetch_a_line_once_each_if_it_was_written),
         cmocka_unit_test(the_threads_of_a_core_share_its_cache),
         cmocka_unit_test(an_access_costs_by_where_the_copies_are),
         cmocka_unit_test(contenders_are_served_as_they_came),

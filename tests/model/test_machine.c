@@ -30,8 +30,8 @@ static void a_stored_file_still_opens_whole(void **state)
     assert_int_equal(machine.cores_per_socket, 3);
     assert_int_equal(machine.threads_per_core, 4);
     const double read[] = {
-        machine.ghz,    machine.hit_ns,   machine.atomic_ns, machine.transfer_ns,
-        machine.jitter, machine.clock_ns, machine.pause_ns,  machine.remote_transfer_ns,
+        machine.ghz,        machine.hit_ns,   machine.atomic_ns, machine.transfer_ns,
+        machine.jitter,     machine.clock_ns, machine.pause_ns,  machine.remote_transfer_ns,
         machine.syscall_ns, machine.wake_ns};
     const double written[] = {2.5, 0.5, 6, 40, 0.25, 20, 15, 120, 300, 4000};
     assert_memory_equal(read, written, sizeof written);

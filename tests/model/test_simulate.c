@@ -53,6 +53,13 @@ static void threads_that_share_nothing_scale_linearly(void **state)
     assert_float_equal(all / one, 80, 0.5);
 }
 
+/* At least a call through the handle and a store of the count, at 1 ns an access. */
+static void the_workloads_own_loop_is_charged(void **state)
+{
+    (void)state;
+    assert_true(mops_of("-workload seqalt -ds noop -delay 0 -threads 1 -operations 1000") < 500);
+}
+
 static void the_delay_caps_the_throughput(void **state)
 {
     (void)state;
@@ -157,6 +164,7 @@ int main(void)
         cmocka_unit_test(a_result_is_labelled_and_explained),
         cmocka_unit_test(the_columns_count_what_the_code_does),
         cmocka_unit_test(threads_that_share_nothing_scale_linearly),
+        cmocka_unit_test(the_workloads_own_loop_is_charged),
         cmocka_unit_test(the_delay_caps_the_throughput),
         cmocka_unit_test(a_seed_gives_one_result),
         cmocka_unit_test(a_result_does_not_depend_on_what_ran_before),

@@ -12,8 +12,9 @@ struct line {
     uint64_t free_ps; /* the next transfer starts no earlier */
     uint32_t transfers;
     uint16_t last_in_queue; /* a thread, if `queued` */
-    bool queued;            /* a thread is being served, and others may wait behind it */
-    bool moving;            /* a transfer has started and not ended */
+    bool queued : 1;        /* a thread is being served, and others may wait behind it */
+    bool moving : 1;        /* a transfer has started and not ended */
+    bool written : 1;       /* by a virtual thread, ever */
     uint64_t holders[];     /* a bit for each core with a copy; one that is alone owns the line */
 };
 

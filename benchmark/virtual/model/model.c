@@ -135,10 +135,11 @@ static struct others others_of(const struct line *line, const struct thread *me)
     return others;
 }
 
-/* Memory is not modelled, so a line that nobody has used is a hit for the first who does. */
+/* Memory is not modelled, so what no thread has written is a hit for every reader, and what none
+ * has used is a hit for a writer. That also keeps the layout of constant data out of the result. */
 static inline bool hits(const struct line *line, const struct thread *me, bool writes)
 {
-    if (!writes && line->holders[me->word] & me->bit)
+    if (!writes && (!line->written || line->holders[me->word] & me->bit))
         return true;
     const struct others others = others_of(line, me);
     return !others.near && !others.far && !line->moving;
@@ -162,6 +163,7 @@ static void transfer(struct line *line, const struct thread *me, bool writes)
     const uint64_t ps = remote ? model.remote_transfer_ps : model.transfer_ps;
     if (writes)
         memset(line->holders, 0, model.words * sizeof *line->holders);
+    line->written = true;
     line->moving = true;
     spend(around(ps, ps * model.jitter_thousandths / 1000));
     line->moving = false;
@@ -209,6 +211,7 @@ void scheduler_access(const void *address, size_t bytes, enum access kind)
         if (!hits(line, me, writes))
             miss(line, writes, site);
         line->holders[me->word] |= me->bit;
+        line->written |= writes;
         timeline_advance(atomic ? model.atomic_ps : model.hit_ps);
     }
     model.counts.atomics += atomic;
