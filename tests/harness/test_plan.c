@@ -1,4 +1,5 @@
 /* What is decided before a run: defaults, key columns, placement and memory. */
+#include "harness/audit.h"
 #include "harness/latency.h"
 #include "harness/memory.h"
 #include "harness/runs.h"
@@ -97,6 +98,16 @@ static void only_producers_get_a_large_arena(void **state)
     assert_int_equal(settings_total_arena_bytes(&settings), 0);
 }
 
+static void a_recording_has_at_most_a_million_values(void **state)
+{
+    (void)state;
+    struct settings settings =
+        resolve(&seqalt_workload, 80, (struct flag_value[]){FLAG("delay", "0"), {0}});
+    assert_int_equal(audit_operations(&settings), 12500);
+    settings.operations = 7;
+    assert_int_equal(audit_operations(&settings), 7);
+}
+
 /* There, CPU 20s + 2c + h is hyperthread h of core c in socket s. */
 static void threads_are_placed_on_the_papers_machine(void **state)
 {
@@ -184,6 +195,7 @@ int main(void)
         cmocka_unit_test(default_operations_fill_about_a_second),
         cmocka_unit_test(params_name_what_changes_the_result_and_nothing_else),
         cmocka_unit_test(only_producers_get_a_large_arena),
+        cmocka_unit_test(a_recording_has_at_most_a_million_values),
         cmocka_unit_test(threads_are_placed_on_the_papers_machine),
         cmocka_unit_test(a_pinned_thread_has_one_usable_cpu),
         cmocka_unit_test(the_tightest_cgroup_limits_memory),

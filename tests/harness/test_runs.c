@@ -121,6 +121,15 @@ static void repetitions_are_interleaved_and_compared(void **state)
     assert_contains(run->err, "the harness costs");
 }
 
+static void progress_shows_on_a_terminal_only(void **state)
+{
+    (void)state;
+    const struct outcome *run = command_run("script -qec 'seqalt " BRIEF "' /dev/null");
+    assert_status(run, 0);
+    assert_contains(run->out, "\rlld_lcrq: repetition 1 of 1");
+    assert_lacks(command_run("seqalt " BRIEF)->err, "\r");
+}
+
 static void one_repetition_has_no_interval(void **state)
 {
     (void)state;
@@ -212,6 +221,7 @@ int main(void)
         cmocka_unit_test(the_delay_follows_every_operation),
         cmocka_unit_test(time_sharing_is_recorded_and_warned_of_once),
         cmocka_unit_test(repetitions_are_interleaved_and_compared),
+        cmocka_unit_test(progress_shows_on_a_terminal_only),
         cmocka_unit_test(one_repetition_has_no_interval),
         cmocka_unit_test(latency_adds_ordered_percentiles),
         cmocka_unit_test(a_history_has_every_value_and_satisfies_histcheck),
