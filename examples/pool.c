@@ -7,6 +7,12 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+/* gcc warns that ThreadSanitizer ignores fences. Ours prevent a lost wake-up and publish no data,
+ * so it checks this file in full all the same. */
+#if defined(__SANITIZE_THREAD__) && __GNUC__ >= 11
+#pragma GCC diagnostic ignored "-Wtsan"
+#endif
+
 struct pool {
     task_function *run;
     /* Tasks submitted and not finished. An empty container does not mean that the work is done: a
