@@ -5,7 +5,7 @@
 #include <loclin/type.h>
 #include <stdio.h>
 
-/* The checker refuses more. It needs about 120 bytes an operation. */
+/* The checker refuses more. It needs about 130 bytes an operation. */
 #define HISTORY_MAX_OPERATIONS 20000000
 
 enum method {

@@ -177,9 +177,10 @@ static void load(struct session *session, const char *path)
  * check itself. So have malloc reuse one heap, in huge pages. Nothing here needs to succeed. */
 static void tune_heap(void)
 {
-#ifdef __GLIBC__
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
     const size_t bytes = (size_t)2 << 30, huge_page = (size_t)2 << 20;
-    if (!mallopt(M_MMAP_MAX, 0) || !mallopt(M_TRIM_THRESHOLD, -1))
+    bool in_use = mallinfo2().arena > 0; /* a sanitizer brings its own malloc */
+    if (!in_use || !mallopt(M_MMAP_MAX, 0) || !mallopt(M_TRIM_THRESHOLD, -1))
         return;
     char *heap = aligned_alloc(huge_page, bytes);
     if (heap)
