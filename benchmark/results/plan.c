@@ -41,7 +41,8 @@ struct block {
     const char *path, *directory;
     struct host host;
     struct machine machine;
-    char *virtual_plugins; /* what simulate gets for -plugin */
+    char *virtual_plugins;    /* what simulate gets for -plugin */
+    struct flag_value *flags; /* the current combination */
     struct dimension *dimensions;
     size_t dimension_count;
     struct problem problem;
@@ -255,7 +256,7 @@ static bool is_left_out(const struct block *block, const struct workload *worklo
            strcmp(current(threads), "1") == 0;
 }
 
-static void add_combination(struct block *block, struct flag_value *flags)
+static void add_combination(struct block *block)
 {
     const struct dimension *named = dimension_of(block, "workload");
     const struct workload *workload = &prodcon_workload;
@@ -265,11 +266,11 @@ static void add_combination(struct block *block, struct flag_value *flags)
         return;
     for (size_t i = 0; i < block->dimension_count; i++) {
         const struct dimension *dimension = &block->dimensions[i];
-        flags[i] = (struct flag_value){dimension->entry->key, current(dimension),
-                                       dimension->entry->origin};
+        block->flags[i] = (struct flag_value){dimension->entry->key, current(dimension),
+                                              dimension->entry->origin};
     }
     struct settings settings;
-    if (!settings_resolve(&settings, workload, flags, block->dimension_count, &block->host,
+    if (!settings_resolve(&settings, workload, block->flags, block->dimension_count, &block->host,
                           &block->problem))
         die(STATUS_BAD_INPUT, "%s", block->problem.text);
 
@@ -312,14 +313,14 @@ static void add_block(struct block *block, const struct config *config, size_t s
         if (combinations > MOST_RUNS)
             reject_size(block);
     }
-    struct flag_value *flags = allocate(block->dimension_count, sizeof *flags);
+    block->flags = allocate(block->dimension_count, sizeof *block->flags);
     do
-        add_combination(block, flags);
+        add_combination(block);
     while (next_combination(block));
-    free(flags);
     for (size_t i = 0; i < block->dimension_count; i++)
         values_free(&block->dimensions[i].values);
     free(block->dimensions);
+    free(block->flags);
     free(block->virtual_plugins);
 }
 
