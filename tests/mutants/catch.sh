@@ -11,7 +11,7 @@ expected=$(header Expect)
 
 expect_fault() {
     local status=0
-    report=$("$@") || status=$?
+    report=$("$@" 2>&1) || status=$?
     [[ $status == 1 && -n $expected ]] && grep -Eq -- "$expected" <<<"$report" && return
     printf '%s\n' "$report" >&2
     echo "$name survived: '$*' should exit with 1, not $status, and say '$expected'" >&2
