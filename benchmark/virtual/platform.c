@@ -1,4 +1,5 @@
 /* The library's platform layer on virtual threads. */
+#define LOCLIN_VIRTUAL
 #include "core/platform.h"
 
 #include "support/message.h"

@@ -21,7 +21,7 @@ instrumented_objects = $(patsubst %,$(VIRTUAL)/instrumented/%.o,$(basename $(1))
 
 $(VIRTUAL)/plain/%.o: PART_FLAGS = $(BENCHMARK_FLAGS)
 $(VIRTUAL)/plain/tests/%.o: PART_FLAGS = $(TEST_FLAGS)
-$(VIRTUAL)/plain/benchmark/virtual/platform.o: PART_FLAGS += -Idatastructures -DLOCLIN_VIRTUAL
+$(VIRTUAL)/plain/benchmark/virtual/platform.o: PART_FLAGS += -Idatastructures
 $(VIRTUAL)/instrumented/%.o: PART_FLAGS = $(BENCHMARK_FLAGS) -fPIC
 $(VIRTUAL)/instrumented/datastructures/%.o: PART_FLAGS = $(LIBRARY_FLAGS)
 

@@ -4,14 +4,14 @@
 
 #include <loclin/type.h>
 
-#define EFFORT "-scenarios 30 -limit 1000 -random 30 -long 3000"
+#define EFFORT "-scenarios 40 -limit 1000 -random 30 -long 4000"
 
 static void keeps_its_promise(void **state)
 {
     const struct loclin_type *type = *state;
     const struct outcome *run = command_run("explore -ds %s " EFFORT, type->name);
     assert_status(run, 0);
-    assert_contains(run->out, "3000 long scenarios, 30 small: all complete to bound");
+    assert_contains(run->out, "4000 long scenarios, 40 small: all complete to bound");
 }
 
 static void separations_are_those_of_the_paper(void **state)

@@ -8,13 +8,15 @@
 #include <string.h>
 
 /* A thread draws its steps from the letters of its role. */
-static const char producer[] = "iiiiiiiiiiix", consumer[] = "r", mixed[] = "iiiiixrrrrrr";
+enum role { MIXED, PRODUCER, CONSUMER };
+static const char *const role_letters[] = {
+    [MIXED] = "iiiiixrrrrrr", [PRODUCER] = "iiiiiiiiiiix", [CONSUMER] = "r"};
 
 struct generator {
     struct scenario *scenario;
     struct random random;
     uint32_t threads;
-    const char *roles[MAX_THREADS];
+    enum role roles[MAX_THREADS];
     bool churns, starves;
     const char *observers; /* their letters, or NULL */
     bool relays; /* two threads insert and remove in turn, while a third looks for an element */
@@ -51,7 +53,7 @@ static void add(struct generator *generator, enum part part, uint32_t thread, en
 
 static enum action draw_action(struct generator *generator, uint32_t thread)
 {
-    const char *letters = generator->roles[thread];
+    const char *letters = role_letters[generator->roles[thread]];
     if (generator->churns && one_in(generator, 4))
         letters = "d";
     else if (generator->observers && one_in(generator, 3))
@@ -91,11 +93,11 @@ static void choose_settings(struct generator *generator, const struct loclin_typ
 /* Thread 0 can always insert, and thread 1 can always remove. */
 static void choose_roles(struct generator *generator)
 {
-    const char *const roles[] = {producer, mixed, mixed, consumer};
+    static const enum role roles[] = {PRODUCER, MIXED, MIXED, CONSUMER};
     if (generator->relays) {
         generator->threads = 3;
-        generator->roles[0] = generator->roles[1] = mixed;
-        generator->roles[2] = consumer;
+        generator->roles[0] = generator->roles[1] = MIXED;
+        generator->roles[2] = CONSUMER;
         return;
     }
     generator->threads = pick_digit(generator, "2223333334");
@@ -106,14 +108,14 @@ static void choose_roles(struct generator *generator)
 static uint32_t any_producer(struct generator *generator)
 {
     const uint32_t thread = below(generator, generator->threads);
-    return generator->roles[thread] == consumer ? 0 : thread;
+    return generator->roles[thread] == CONSUMER ? 0 : thread;
 }
 
 static void fill_before(struct generator *generator)
 {
     const uint32_t threads = generator->threads;
     for (uint32_t thread = 0; thread < threads; thread++) {
-        if (generator->roles[thread] != consumer && !one_in(generator, 4))
+        if (generator->roles[thread] != CONSUMER && !one_in(generator, 4))
             add(generator, PART_BEFORE, thread, ACTION_INSERT);
         else if (!generator->churns || !one_in(generator, 3))
             add(generator, PART_BEFORE, thread, ACTION_ATTACH);
@@ -149,9 +151,9 @@ static void fill_long_race(struct generator *generator)
 {
     const bool alternates = generator->relays || one_in(generator, 3);
     for (uint32_t thread = 0; thread < generator->threads; thread++) {
-        if (generator->roles[thread] == consumer || !alternates) {
+        if (generator->roles[thread] == CONSUMER || !alternates) {
             add_run(generator, PART_RACE, thread,
-                    2 + below(generator, generator->roles[thread] == consumer ? 5 : 14));
+                    2 + below(generator, generator->roles[thread] == CONSUMER ? 5 : 14));
             continue;
         }
         for (uint32_t step = below(generator, 2), end = 6 + below(generator, 10); step < end;
