@@ -48,9 +48,9 @@ install-programs: all $(MAN1) $(COMPLETION)
 	$(Q)for name in $(COMMANDS); do \
 		$(INSTALL_DATA) $(COMPLETION) "$$root/$(COMPLETIONS)/$$name" || exit; done
 
-SHARED_DATA = $(wildcard configs/*.conf plots/*.gp) \
+SHARED_DATA = $(wildcard configs/*.* plots/*.gp) \
 	$(filter-out scripts/setup.sh $(SCRIPTS:%=scripts/%.sh),$(wildcard scripts/*.sh))
-MANUAL = $(wildcard README.md LICENSE docs/*.md plots/*.svg plots/*.png examples/*.[ch] \
+MANUAL = $(wildcard README.md LICENSE docs/*.* plots/*.svg plots/*.png examples/*.[ch] \
 	benchmark/peers/README.md)
 
 INSTALLED = $(HEADERS:datastructures/%=%) $(COMMANDS:%=bin/%) $(COMMANDS:%=$(COMPLETIONS)/%) \

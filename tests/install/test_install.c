@@ -50,7 +50,8 @@ static void a_sweep_draws_its_figures(void)
     scratch_write("elsewhere/small.conf", "workload = seqalt\nds = ms, lld_ms\nthreads = 1, 2\n"
                                           "delay = 0\noperations = 1000\nrepetitions = 2\n");
     const struct outcome *run =
-        shell("cd elsewhere; PATH=$TOP/bin:$PATH; loclin-sweep -dry_run quick >/dev/null; "
+        shell("cd elsewhere; PATH=$TOP/bin:$PATH; "
+              "loclin-sweep -dry_run quick paper-model >/dev/null; "
               "loclin-sweep small.conf; test -s results/small/report.html; "
               "loclin-plot -out again results/small/summary.csv; "
               "for folder in results/small again; do "

@@ -1,1 +1,2 @@
 peers_NEEDS = all peers
+test-peers: ## check the peers against their promises
