@@ -21,8 +21,8 @@ enum { PLUS = 1, CROSS, STAR, SQUARE, CIRCLE = 6, UP = 8, DOWN = 10, DIAMOND = 1
 enum { FILLED = 1 }; /* added to a shape */
 enum { SOLID = 1, DASHED, DOTTED, DASH_DOT, DASH_DOT_DOT };
 
-/* No two of the library's in a family share a marker, so a figure reads in greyscale. A locally
- * linearizable structure is solid and filled, in the colour of its base. Queues and stacks never
+/* No two of the library's in a family share a marker, so a figure reads in greyscale. In the
+ * paper's figures an LLD is solid and filled, in the colour of its base. Queues and stacks never
  * share a figure, so counterparts share a style. */
 static const struct {
     const char *names[2];
@@ -35,7 +35,7 @@ static const struct {
     {{"lld_lcrq", "lld_ts_stack"}, {BLUE, CIRCLE + FILLED, SOLID}},
     {{"kfifo", "kstack"}, {GREEN, UP, DASHED}},
     {{"lld_kfifo", "lld_kstack"}, {GREEN, UP + FILLED, SOLID}},
-    {{"ll_kfifo", "ll_kstack"}, {GREEN, DOWN, DASH_DOT}},
+    {{"ll_kfifo", "ll_kstack"}, {PURPLE, DOWN, SOLID}},
     {{"1ra_dq", "1ra_ds"}, {PURPLE, CROSS, DASH_DOT}},
     {{"lock_queue", "lock_stack"}, {GREY, PLUS, DOTTED}},
     {{"segment_queue", ""}, {SKY, PENTAGON, DASHED}},
