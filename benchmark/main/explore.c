@@ -16,8 +16,10 @@ enum { LONG_SCHEDULES = 10 };
 
 static const struct flag flags[] = {
     {"ds", "NAME,...", "the structures (default all)", FLAG_LIST},
-    {"spec", "queue|stack|pool|deque", "judge by this, not by the structure's promise", FLAG_PLAIN},
-    {"condition", "linearizable|local|sequential|quiescent|conserves", "likewise", FLAG_PLAIN},
+    {"spec", "queue|stack|pool|deque", "judge by this specification, not by the promised one",
+     FLAG_PLAIN},
+    {"condition", "linearizable|local|sequential|quiescent|conserves",
+     "judge by this condition, not by the promised one", FLAG_PLAIN},
     {"scenarios", "N", "small scenarios for each structure (default 100)", FLAG_PLAIN},
     {"preemptions", "N", "run every schedule with up to this many (default 2)", FLAG_PLAIN},
     {"limit", "N",
@@ -170,11 +172,10 @@ static enum verdict explore(struct job *job, struct execution *execution)
             random = (struct random){random_mix(job->seed)};
         if (small || done % 256 == 0)
             progress("%s: scenario %" PRIu64 " of %" PRIu64, subject->type->name, done + 1, total);
+        const uint32_t features =
+            (subject->claim ? 0 : GENERATE_OBSERVERS) | (small ? 0 : GENERATE_LONG);
         if (!job->scenario.count)
-            scenario_generate(&scenario, subject->type,
-                              (subject->claim ? 0 : GENERATE_OBSERVERS) |
-                                  (small ? 0 : GENERATE_LONG),
-                              random_next(&random));
+            scenario_generate(&scenario, subject->type, features, random_next(&random));
         struct effort effort = small ? job->effort : (struct effort){.random = LONG_SCHEDULES};
         effort.seed = random_next(&random);
         const enum verdict verdict = search_scenario(execution, &scenario, &effort, &tally);

@@ -16,8 +16,8 @@ affected_sources = $(patsubst $(VIRTUAL)/instrumented/%.d,%.c, \
 	$(shell grep -lF $(addprefix -e ,$(call patched_files,$(1))) $(VIRTUAL_LIBRARY:.o=.d)))
 
 $(BUILD)/mutants/%/explore: private override LDFLAGS += $(@D)/datastructures/*/*.o
-$(BUILD)/mutants/%/explore: tests/mutants/%.patch $(EXPLORE_OBJECTS) $(VIRTUAL)/libloclin.a \
-		$(VIRTUAL_RUNTIME)
+$(BUILD)/mutants/%/explore: tests/mutants/%.patch $(EXPLORE_OBJECTS) $(VIRTUAL_RUNTIME) \
+		$(VIRTUAL)/libloclin.a
 	$(Q)rm -rf $(@D) && mkdir -p $(@D) && cp -R datastructures $(@D)
 	$(Q)patch --silent --force --fuzz=0 -p1 -d $(@D) <$< || \
 		{ echo "make: $< no longer applies; make it again from today's source" >&2; exit 1; }

@@ -2,7 +2,7 @@
  * - PCT (Burckhardt et al., ASPLOS 2010): the thread of highest priority runs, and at a few random
  *   moments drops to the lowest.
  * - One slow thread, between whose accesses the others make whole calls. This is what fools a scan.
- * - All threads slow, so that they undo each other's work for ever if they can. */
+ * - All threads slow, for faults that take many preemptions. */
 #ifndef VIRTUAL_EXPLORE_CHANCE_H
 #define VIRTUAL_EXPLORE_CHANCE_H
 

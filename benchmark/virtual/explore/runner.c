@@ -157,8 +157,7 @@ void runner_call(uint32_t thread, const char *name, bool may_wait)
 }
 
 /* A preemption can be put off past any access that commutes with all others. One before a call's
- * first conflict can be brought forward to before the call, which makes a stricter history.
- */
+ * first conflict can be moved to before the call, which only makes the history stricter. */
 static bool worth_preempting(struct caller *caller, const void *address, size_t bytes, bool writes)
 {
     if ((uintptr_t)address - caller->private < caller->private_bytes)
