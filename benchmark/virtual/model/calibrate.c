@@ -50,7 +50,7 @@ static double typical(double (*sample)(void))
     {                                                    \
         const uint64_t start = clock_now_ns();           \
         for (int i = 0; i < STEPS; i++)                  \
-            step;                                        \
+            (step);                                      \
         return (double)(clock_now_ns() - start) / STEPS; \
     }
 
