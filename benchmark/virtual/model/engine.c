@@ -29,14 +29,15 @@ static void delay(const struct worker *worker)
     model_delay(worker->repetition->settings->delay_ns);
 }
 
-static void yield(const struct worker *worker)
+/* Polls no faster than the others work, or a long delay would take the host as long. */
+static void wait_a_turn(const struct worker *worker)
 {
-    (void)worker;
     scheduler_yield();
+    delay(worker);
 }
 
 static const struct platform platform = {
-    .now_ns = scheduler_clock_ns, .delay = delay, .wait = yield};
+    .now_ns = scheduler_clock_ns, .delay = delay, .wait = wait_a_turn};
 
 /* A prefill would be disturbed by it, and a history would be incomplete without it. */
 static uint64_t rehearsed_operations(const struct repetition *repetition)
