@@ -49,12 +49,17 @@ void *loclin_blocks_create(const struct loclin_type *type, const struct loclin_o
     return loclin_lld_create_with_runs(type, options, me, at_most_block_slots(options, RUN_LENGTH));
 }
 
+uint32_t loclin_blocks_wait(uint32_t backoff)
+{
+    if (backoff)
+        wait_longer_than((uint64_t)backoff * BACKOFF_UNIT_NS);
+    return backoff < MOST_BACKOFF / 2 ? 2 * backoff + 2 : MOST_BACKOFF;
+}
+
 struct loclin_result loclin_blocks_back_off(void *self, struct loclin_context *me, uint64_t value)
 {
     struct seat *seat = &handle_of(me)->seat;
-    if (seat->backoff)
-        wait_longer_than((uint64_t)seat->backoff * BACKOFF_UNIT_NS);
+    seat->backoff = loclin_blocks_wait(seat->backoff);
     seat->run_left = 0;
-    seat->backoff = seat->backoff < MOST_BACKOFF / 2 ? 2 * seat->backoff + 2 : MOST_BACKOFF;
     return value ? (struct loclin_result){.value = value} : loclin_lld_remove(self, me);
 }

@@ -24,8 +24,10 @@ struct attempt {
     bool collided; /* another thread was at the same line at the same time */
 };
 
-/* Waits, longer for each collision in a row, and ends the run. Then returns `value`, or for 0
- * finishes the remove. */
+/* Waits after a collision, for at most 5 µs, and returns how long to wait after the next. */
+uint32_t loclin_blocks_wait(uint32_t backoff);
+
+/* Waits, and ends the run. Then returns `value`, or for 0 finishes the remove. */
 struct loclin_result loclin_blocks_back_off(void *self, struct loclin_context *me, uint64_t value);
 
 /* loclin_lld_remove with the backend's usual case inlined. Every call in it is a tail call. */

@@ -104,7 +104,7 @@ static inline struct loclin_result front(struct queue *queue, struct loclin_cont
 
 static struct loclin_result dequeue(void *self, struct loclin_context *me)
 {
-    for (;;) {
+    for (uint32_t backoff = handle_of(me)->seat.backoff;; backoff = loclin_blocks_wait(backoff)) {
         struct block *block;
         const struct loclin_result oldest = front(self, me, &block);
         if (!oldest.value || claim(block, oldest.state - block->before))

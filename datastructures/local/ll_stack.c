@@ -74,9 +74,9 @@ static inline uint64_t take_under(struct block *block, uint64_t mark)
 }
 
 /* Takes the highest value under `mark`, or returns 0. */
-static uint64_t take_highest(struct block *block, uint64_t mark)
+static uint64_t take_highest(struct block *block, struct loclin_context *me, uint64_t mark)
 {
-    for (; height_of(mark); mark--) {
+    for (uint32_t backoff = handle_of(me)->seat.backoff; height_of(mark); mark--) {
         mark = skip_taken(block, mark);
         if (!height_of(mark)) {
             leave_note(block, mark);
@@ -85,6 +85,7 @@ static uint64_t take_highest(struct block *block, uint64_t mark)
         const uint64_t value = take_under(block, mark);
         if (value)
             return value;
+        backoff = loclin_blocks_wait(backoff);
     }
     return 0;
 }
@@ -112,9 +113,9 @@ static struct loclin_result pop(void *self, struct loclin_context *me)
     struct stack *stack = self;
     struct block *block = protect_block(stack, me, OPEN_HAZARD, &stack->open);
     const uint64_t top = read_top(block);
-    uint64_t value = take_highest(block, top);
+    uint64_t value = take_highest(block, me, top);
     while (!value && (block = highest_sealed(stack, me)))
-        value = take_highest(block, read_top(block));
+        value = take_highest(block, me, read_top(block));
     return (struct loclin_result){value, top >> HEIGHT_BITS};
 }
 
