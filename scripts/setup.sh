@@ -4,7 +4,7 @@ set -euo pipefail
 
 readonly build=(gcc g++ make libc6-dev libgflags-dev libhwloc-dev libnuma-dev gnuplot-nox)
 declare -rA extras=(
-    [dev]='libcmocka-dev'
+    [dev]='libcmocka-dev patch'
     [lint]='libcmocka-dev clang clang-format clang-tidy shellcheck'
     [sanitizers]='libcmocka-dev clang libclang-rt-dev'
     [peers]='libboost-dev libck-dev libconcurrentqueue-dev libtbb-dev liburcu-dev libxenium-dev'
@@ -21,7 +21,7 @@ Usage: scripts/setup.sh [OPTION...]
 Installs what `make` and the sweep scripts need, on Debian or Ubuntu, as root or
 through sudo. Each option adds to that:
 
-  --dev         make test
+  --dev         make test and make test-mutants
   --lint        clang-format, clang-tidy and shellcheck
   --sanitizers  clang and its sanitizers; those of gcc come with it
   --peers       make peers
