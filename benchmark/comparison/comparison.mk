@@ -9,7 +9,7 @@ $(COSTS): $(COSTS).o $(BENCHMARK) $(LIBRARY_OBJECTS)
 $(COSTS).o: | benchmark-packages
 
 .PHONY: bench
-bench: all peers $(COSTS) ## compare with other libraries; minutes, on an idle machine
+bench: all peers $(COSTS) ## compare with other libraries; ten minutes, on an idle machine
 	rm -rf '$(BENCH_OUT)'
 	cd $(BUILD)/peers && LOCLIN_BIN='$(abspath $(BIN))' '$(CURDIR)/scripts/sweep.sh' \
 		'$(CURDIR)/benchmark/comparison/peers.conf' -out '$(BENCH_OUT)'
