@@ -324,15 +324,6 @@ uint64_t flags_duration(const char *name, uint64_t max_ns, uint64_t fallback_ns)
     return fallback_ns;
 }
 
-double flags_real(const char *name, double min, double max, double fallback)
-{
-    struct problem problem;
-    const char *text = flags_text(name, NULL);
-    if (text && !parse_real(text, min, max, &fallback, &problem))
-        flags_reject(name, "%s", problem.text);
-    return fallback;
-}
-
 size_t flags_choice(const char *name, const char *const *choices, size_t fallback)
 {
     struct problem problem;

@@ -73,7 +73,6 @@ const char *flags_text(const char *name, const char *fallback);
 bool flags_switch(const char *name);
 uint64_t flags_count(const char *name, uint64_t min, uint64_t max, uint64_t fallback);
 uint64_t flags_duration(const char *name, uint64_t max_ns, uint64_t fallback_ns);
-double flags_real(const char *name, double min, double max, double fallback);
 size_t flags_choice(const char *name, const char *const *choices, size_t fallback);
 
 /* Exits with STATUS_BAD_INPUT, naming the flag, or its file and line, before the text. */
