@@ -8,6 +8,11 @@
  * earlier stores may still be on their way. */
 uint64_t clock_now_ns(void);
 
+static inline double clock_now_s(void)
+{
+    return (double)clock_now_ns() / 1e9;
+}
+
 /* The rest counts cycles of the time-stamp counter, whose rate is constant. The first call
  * calibrates it for a few milliseconds, and must come before other threads start. */
 

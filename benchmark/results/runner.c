@@ -1,5 +1,6 @@
 #include "results/runner.h"
 
+#include "harness/clock.h"
 #include "harness/placement.h"
 #include "results/files.h"
 #include "support/array.h"
@@ -43,13 +44,6 @@ struct runner {
     double next_line_s, next_collect_s;
 };
 
-static double now_s(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 struct shown_time show_time(double seconds)
 {
     struct shown_time shown;
@@ -85,7 +79,7 @@ static double limit_of(const struct runner *runner, struct run run)
 static void show_progress(struct runner *runner, struct run run)
 {
     /* The second on each side keeps the first few runs from swinging the pace. */
-    double now = now_s(), pace = (now - runner->start_s + 1) / (runner->estimate_done_s + 1);
+    double now = clock_now_s(), pace = (now - runner->start_s + 1) / (runner->estimate_done_s + 1);
     const struct point_key *key = point_of(runner, run)->key;
     char *line = format_text("run %zu of %zu, about %s left: %s %s, threads %" PRIu32,
                              runner->finished + runner->job_count + 1, runner->run_count,
@@ -145,7 +139,7 @@ static void start(struct runner *runner, struct run run)
     show_progress(runner, run);
     struct job *job = &runner->jobs[runner->job_count++];
     pid_t self = getpid();
-    *job = (struct job){.run = run, .deadline_s = now_s() + limit_of(runner, run)};
+    *job = (struct job){.run = run, .deadline_s = clock_now_s() + limit_of(runner, run)};
     job->part =
         format_text("%" PRIu32 "-%" PRIu32 ".part%d", run.point + 1, run.repetition + 1, self);
     job->log = format_text("%s.log", job->part);
@@ -233,7 +227,7 @@ static void finish(struct runner *runner, struct job *job, int status)
 /* Sleeps until a child ends, a deadline passes or a signal says to stop, and then acts on it. */
 static void await(struct runner *runner)
 {
-    double wait_s = 3600, now = now_s();
+    double wait_s = 3600, now = clock_now_s();
     for (size_t i = 0; i < runner->job_count; i++)
         wait_s = fmin(wait_s, fmax(0.01, runner->jobs[i].deadline_s - now));
     struct timespec timeout = {(time_t)wait_s, (long)(fmod(wait_s, 1) * 1e9)};
@@ -248,7 +242,7 @@ static void await(struct runner *runner)
             finish(runner, job, status);
             continue;
         }
-        job->overdue = now_s() > job->deadline_s;
+        job->overdue = clock_now_s() > job->deadline_s;
         if (job->overdue || runner->stopped_by)
             kill(job->pid, SIGKILL);
     }
@@ -257,11 +251,11 @@ static void await(struct runner *runner)
 /* Only between runs, and for at most 2% of the time. */
 static void collect_now_and_then(struct runner *runner)
 {
-    double start = now_s();
+    double start = clock_now_s();
     if (runner->options->tasks || !runner->finished || start < runner->next_collect_s)
         return;
     sweep_collect(runner->sweep);
-    runner->next_collect_s = start + 50 * (now_s() - start);
+    runner->next_collect_s = start + 50 * (clock_now_s() - start);
 }
 
 static void block_signals(struct runner *runner)
@@ -319,7 +313,7 @@ int runner_run(struct sweep *sweep, const struct runner_options *options)
     record_write(&runner.machine, sweep->runs, name);
     free(name);
 
-    runner.start_s = now_s();
+    runner.start_s = clock_now_s();
     for (size_t next = 0; runner.job_count || (next < runner.run_count && !runner.stopped_by);) {
         if (next == runner.run_count || runner.stopped_by || !has_room(&runner, runs[next])) {
             await(&runner);

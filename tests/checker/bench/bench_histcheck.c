@@ -2,13 +2,13 @@
  * Usage: bench_histcheck HISTCHECK SCRATCH_FILE [CASE] */
 #include "checker/check.h"
 #include "checker/generate.h"
+#include "harness/clock.h"
 #include "support/message.h"
 
 #include <fcntl.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { REPETITIONS = 2 };
@@ -29,13 +29,6 @@ struct cost {
     double seconds, megabytes;
 };
 
-static double now_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 static void write_history(const char *path, struct recipe recipe, uint32_t operations)
 {
     recipe.operations = operations;
@@ -52,7 +45,7 @@ static void write_history(const char *path, struct recipe recipe, uint32_t opera
 
 static struct cost run_once(const char *histcheck, const char *path)
 {
-    double start = now_seconds();
+    double start = clock_now_s();
     pid_t child = fork();
     if (child == 0) {
         dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
@@ -63,7 +56,7 @@ static struct cost run_once(const char *histcheck, const char *path)
     struct rusage usage;
     if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0)
         die(STATUS_FAILED, "%s did not find %s locally linearizable", histcheck, path);
-    return (struct cost){now_seconds() - start, (double)usage.ru_maxrss * 1024 / 1e6};
+    return (struct cost){clock_now_s() - start, (double)usage.ru_maxrss * 1024 / 1e6};
 }
 
 static struct cost measure(const char *histcheck, const char *path, const struct recipe *recipe,
@@ -90,12 +83,12 @@ static void measure_small(void)
     recipe.distributed = true;
     for (int i = 0; i < HISTORIES; i++)
         generate(&histories[i], &recipe, &random);
-    double start = now_seconds();
+    double start = clock_now_s();
     for (int i = 0; i < HISTORIES * ROUNDS; i++)
         if (check_promise(&histories[i % HISTORIES], loclin_type_find("llpd_ms"), 0, NULL))
             die(STATUS_FAILED, "a small history was refused");
     printf("ten operations with peeks, in memory: %.1f us\n",
-           (now_seconds() - start) / (HISTORIES * ROUNDS) * 1e6);
+           (clock_now_s() - start) / (HISTORIES * ROUNDS) * 1e6);
 }
 
 int main(int argc, char **argv)
