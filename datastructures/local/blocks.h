@@ -30,7 +30,7 @@ uint32_t loclin_blocks_wait(uint32_t backoff);
 /* Waits, and ends the run. Then returns `value`, or for 0 finishes the remove. */
 struct loclin_result loclin_blocks_back_off(void *self, struct loclin_context *me, uint64_t value);
 
-/* loclin_lld_remove with the backend's usual case inlined. Every call in it is a tail call. */
+/* loclin_lld_remove with the backend's usual case inlined. Nothing is live across a call. */
 static FAST_PATH struct loclin_result
 blocks_remove(void *self, struct loclin_context *me,
               struct attempt try_remove(void *backend, struct loclin_context *me, bool own))
